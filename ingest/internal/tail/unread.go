@@ -1,0 +1,66 @@
+package tail
+
+import (
+	"slices"
+	"strings"
+)
+
+// Unread estimates how many bytes on disk a Read of path would find new, from
+// stat and at most a few bytes of each unknown gzip file. Half a message that
+// Read has seen and left does not count. It is 0 for a path that cannot be listed.
+func Unread(path string, s State) (bytes int64) {
+	files, err := list(path, !s.alone)
+	if err != nil {
+		return 0
+	}
+	return unread(files, s.all())
+}
+
+func unread(files []file, marks []mark) (bytes int64) {
+	for _, f := range files {
+		if f.info.Mode().IsRegular() {
+			bytes += f.unread(marks)
+		}
+	}
+	return bytes
+}
+
+func (f file) unread(marks []mark) int64 {
+	size := f.stamp.size
+	for _, m := range slices.Backward(marks) {
+		if m.file.id != f.stamp.id {
+			continue
+		}
+		same := m.file.size == size && m.file.modified == f.stamp.modified
+		switch {
+		case same && m.done:
+			return 0
+		case m.trailer != 0 || strings.HasSuffix(f.path, ".gz"):
+		case m.done && m.file.size < size && size-m.file.size <= 2 && m.pos.Offset == m.file.size:
+			return 0 // the line ending of a message that was taken without it
+		case same || m.file.size < size:
+			return max(size-m.pos.Offset, 0)
+		}
+		break // older marks are of what the inode held before
+	}
+	if f.rotated && f.copyOfRead(marks) {
+		return 0
+	}
+	return size
+}
+
+// copyOfRead reports whether f has the length of a file that was read to its
+// end, and for gzip, whose trailer gives it away, also the checksum.
+func (f file) copyOfRead(marks []mark) bool {
+	s, err := open(f)
+	if err != nil {
+		return false
+	}
+	defer s.h.Close()
+	return slices.ContainsFunc(marks, func(m mark) bool {
+		if s.gzipped {
+			return m.done && s.trailer == uint64(m.seen.length)<<32|uint64(m.seen.sum)
+		}
+		return m.done && m.seen.length == s.stamp.size && m.seen.headMatches(s.h)
+	})
+}

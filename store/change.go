@@ -1,0 +1,106 @@
+package store
+
+import (
+	"iter"
+	"slices"
+	"time"
+)
+
+// changeTable: timeline, kind, name's hash, second -> nothing. An entry says
+// only where to look, and every reader checks the runs that it finds there. So
+// a collision does no harm, nor does an entry that a late run has outdated.
+const changeTable = "changes"
+
+const (
+	resourceChange = "r"
+	inputChange    = "i"
+)
+
+// Changes yields the runs that changed a resource, newest first, from the
+// second of until back. The zero time is no limit.
+func (r *Reader) Changes(t *Timeline, resource string, until time.Time) iter.Seq[*Run] {
+	changed := func(a *Action) bool { return a.Changed() && a.Is(resource) }
+	return func(yield func(*Run) bool) {
+		for second := range r.table(changeTable).Descend(t.key+resourceChange+hashKey(resource), afterSecond(until)) {
+			for _, run := range slices.Backward(r.runsAt(t, second)) {
+				if run.Converged() && slices.ContainsFunc(r.Actions(run), changed) && !yield(run) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// InputChanges yields the runs before or after a run, nearest first, in which an
+// attribute or a fact had another value than in the converged run before.
+func (r *Reader) InputChanges(from *Run, kind InputKind, name string, later bool) iter.Seq[*Run] {
+	prefix := from.timeline.key + inputChange + hashKey(name)
+	seconds, direction := r.table(changeTable).Descend(prefix, afterSecond(from.Start)), -1
+	if later {
+		seconds, direction = r.table(changeTable).Ascend(prefix, secondKey(from.Start)), 1
+	}
+	return func(yield func(*Run) bool) {
+		for second := range seconds {
+			runs := r.runsAt(from.timeline, second)
+			if !later {
+				slices.Reverse(runs)
+			}
+			for _, run := range runs {
+				if run.Compare(from) == direction && r.revalues(run, kind, name) && !yield(run) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (r *Reader) revalues(run *Run, kind InputKind, name string) bool {
+	before := firstConverged(r.Before(run))
+	if before == nil || !run.Converged() {
+		return false
+	}
+	list := r.Inputs
+	if kind == Fact {
+		list = r.Facts
+	}
+	old, current := list(before).Find(kind, name), list(run).Find(kind, name)
+	return old != nil && current != nil && old.Value != current.Value
+}
+
+func firstConverged(runs iter.Seq[*Run]) *Run {
+	for run := range runs {
+		if run.Converged() {
+			return run
+		}
+	}
+	return nil
+}
+
+// indexChanges enters what a run changed, and how its inputs differ from those
+// of its neighbours.
+func (w *Writer) indexChanges(run *Run) {
+	for _, a := range w.Actions(run) {
+		if a.Changed() {
+			w.markChange(run, resourceChange, a.Resource())
+		}
+	}
+	if before := firstConverged(w.Before(run)); before != nil {
+		w.indexInputs(before, run)
+	}
+	if after := firstConverged(w.After(run)); after != nil {
+		w.indexInputs(run, after)
+	}
+}
+
+// indexInputs leaves out inputs that came or went: each -o run has thousands.
+func (w *Writer) indexInputs(before, after *Run) {
+	for _, c := range w.DiffInputs(before, after) {
+		if (c.Kind == Attribute || c.Kind == Fact) && c.Before != nil && c.After != nil {
+			w.markChange(after, inputChange, c.Name)
+		}
+	}
+}
+
+func (w *Writer) markChange(run *Run, kind, name string) {
+	w.table(changeTable).Put(run.timeline.key+kind+hashKey(name)+secondKey(run.Start), "")
+}

@@ -1,0 +1,127 @@
+package store
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"runlog/store/internal/wire"
+)
+
+// InputKind says what an Input is.
+type InputKind uint8
+
+// The kinds of input, each with its Name and Value.
+const (
+	// Attribute: a dotted path, and its effective value as canonical JSON.
+	Attribute InputKind = iota
+	// Shadowed: the same, for a value that a higher level hides.
+	Shadowed
+	// Fact: the same, for an automatic attribute that is no counter or clock.
+	Fact
+	// Cookbook: its name and version.
+	Cookbook
+	// Recipe: "cookbook::recipe", and the roles that lead to it, one a line.
+	Recipe
+	// Policy: "name", "group" or "revision", and that value.
+	Policy
+	// CookbookFile: "cookbook/path", and its digest.
+	CookbookFile
+	// DataBag: "bag/item", and its salted digest.
+	DataBag
+	// RecipeAttributes: "cookbook::recipe", and what it read outside any resource, one a line.
+	RecipeAttributes
+	// RecipeDataBags: the same, for data bag items.
+	RecipeDataBags
+	// HookOff: a hook of the drop-in that did not work, and why.
+	HookOff
+	inputKinds
+)
+
+// Input is one of the things that decide what a run does.
+type Input struct {
+	Kind        InputKind
+	Name, Value string
+	// Level is where an Attribute's value comes from: default, normal or override.
+	Level string
+}
+
+// CompareInputs orders inputs by kind, then name.
+func CompareInputs(a, b *Input) int {
+	return cmp.Or(cmp.Compare(a.Kind, b.Kind), strings.Compare(a.Name, b.Name))
+}
+
+// Inputs is a list in the order of CompareInputs.
+type Inputs []*Input
+
+// Inputs returns a run's attributes, cookbooks, recipes and policy.
+func (r *Reader) Inputs(run *Run) Inputs { return inputs.load(r, run.lists[inputList]).items }
+
+// Facts returns a run's automatic attributes.
+func (r *Reader) Facts(run *Run) Inputs { return inputs.load(r, run.lists[factList]).items }
+
+// Find returns an input, or nil.
+func (in Inputs) Find(kind InputKind, name string) *Input {
+	if i, found := slices.BinarySearchFunc(in, &Input{Kind: kind, Name: name}, CompareInputs); found {
+		return in[i]
+	}
+	return nil
+}
+
+// InputChange is an input whose value differs between two runs. Before or After
+// is nil where a run lacks it.
+type InputChange struct {
+	Kind          InputKind
+	Name          string
+	Before, After *Input
+}
+
+// Diff returns the inputs whose values differ in after, in order.
+func (in Inputs) Diff(after Inputs) []InputChange {
+	var changes []InputChange
+	for len(in) > 0 || len(after) > 0 {
+		order := 0
+		switch {
+		case len(in) == 0:
+			order = 1
+		case len(after) == 0:
+			order = -1
+		case in[0] != after[0]:
+			order = CompareInputs(in[0], after[0])
+		}
+		switch {
+		case order < 0:
+			changes, in = append(changes, InputChange{in[0].Kind, in[0].Name, in[0], nil}), in[1:]
+		case order > 0:
+			changes, after = append(changes, InputChange{after[0].Kind, after[0].Name, nil, after[0]}), after[1:]
+		default:
+			if in[0] != after[0] && in[0].Value != after[0].Value {
+				changes = append(changes, InputChange{in[0].Kind, in[0].Name, in[0], after[0]})
+			}
+			in, after = in[1:], after[1:]
+		}
+	}
+	return changes
+}
+
+// DiffInputs returns the inputs and facts that differ between two runs. It
+// reads only the lists that the two do not share.
+func (r *Reader) DiffInputs(before, after *Run) []InputChange {
+	var changes []InputChange
+	for _, kind := range [...]listKind{inputList, factList} {
+		if old, current := before.lists[kind], after.lists[kind]; old != current {
+			changes = append(changes, Inputs(inputs.load(r, old).items).Diff(inputs.load(r, current).items)...)
+		}
+	}
+	return changes
+}
+
+var inputs = itemCodec[*Input]{
+	func(w *wire.Writer, in *Input) {
+		w.Len(int(in.Kind))
+		w.Text(in.Name, in.Value, in.Level)
+	},
+	func(r *wire.Reader) *Input {
+		return &Input{InputKind(r.UpTo(int(inputKinds - 1))), r.Text(), r.Text(), r.Text()}
+	},
+}

@@ -1,0 +1,131 @@
+package codec
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
+	"runlog/store/internal/wire"
+)
+
+const (
+	anchorSize   = 16 // the shortest run of bytes that is looked up in the base
+	anchorStride = 8  // the base is indexed at every so many bytes
+)
+
+// Delta describes target as pieces of base and literal bytes. Each step is a
+// literal, a jump from where the last copy ended, and the length to copy there.
+func Delta(base, target []byte) []byte {
+	var out wire.Writer
+	var anchors *anchorIndex
+	next := match{length: commonPrefix(base, target)}
+	for from, done := 0, 0; ; {
+		out.Text(string(target[done:next.target]))
+		out.Int(int64(next.base - from))
+		out.Len(next.length)
+		from, done = next.base+next.length, next.target+next.length
+		if done == len(target) {
+			return out
+		}
+		if anchors == nil {
+			anchors = newAnchorIndex(base)
+		}
+		next = anchors.nextMatch(target, done, from)
+	}
+}
+
+// Patch appends to dst the target that delta describes.
+func Patch(dst, base []byte, delta string) ([]byte, error) {
+	r := wire.NewReader(delta)
+	for from := int64(0); r.More(); {
+		dst = append(dst, r.Text()...)
+		from += r.Int()
+		if from < 0 || from > int64(len(base)) || len(dst) > MaxSize {
+			return nil, wire.ErrMalformed
+		}
+		length := int64(r.UpTo(len(base) - int(from)))
+		dst = append(dst, base[from:from+length]...)
+		from += length
+	}
+	return dst, r.Err()
+}
+
+// match is a run of bytes that base and target share.
+type match struct{ base, target, length int }
+
+// anchorIndex lists, for each hash, the ascending places in base that have it.
+type anchorIndex struct {
+	base   []byte
+	shift  int
+	starts []int32 // places[starts[h]:starts[h+1]] have the hash h
+	places []int32
+}
+
+func newAnchorIndex(base []byte) *anchorIndex {
+	n := max(0, (len(base)-anchorSize)/anchorStride)
+	width := bits.Len(uint(n / 2))
+	x := &anchorIndex{base: base, shift: 64 - width, starts: make([]int32, 1<<width+1), places: make([]int32, n)}
+	for i := range n {
+		x.starts[x.hash(base[i*anchorStride:])]++
+	}
+	for h := 1; h < len(x.starts); h++ {
+		x.starts[h] += x.starts[h-1]
+	}
+	for i := n - 1; i >= 0; i-- {
+		h := x.hash(base[i*anchorStride:])
+		x.starts[h]--
+		x.places[x.starts[h]] = int32(i * anchorStride)
+	}
+	return x
+}
+
+func (x *anchorIndex) hash(b []byte) uint64 {
+	const odd = 0x9e3779b97f4a7c15
+	return (binary.LittleEndian.Uint64(b)*odd ^ binary.LittleEndian.Uint64(b[8:])) * odd >> x.shift
+}
+
+// nextMatch finds the first good match in target[done:]. JSON repeats itself, so
+// it tries the places nearest to from, where the last match ended, and it looks
+// a little past the first hit, which is often a repeat and not the counterpart.
+func (x *anchorIndex) nextMatch(target []byte, done, from int) match {
+	best := match{base: from, target: len(target)}
+	for at, stop := done, len(target)-anchorSize; at <= stop; at++ {
+		h := x.hash(target[at:])
+		places := x.places[x.starts[h]:x.starts[h+1]]
+		near, _ := slices.BinarySearch(places, int32(from))
+		for _, place := range places[max(0, near-1):min(len(places), near+2)] {
+			if best.length > 0 && int(place)-at == best.base-best.target {
+				continue
+			}
+			if m := x.grow(target, done, int(place), at); m.length > best.length {
+				best, stop = m, min(stop, at+2*anchorStride)
+			}
+		}
+	}
+	return best
+}
+
+// grow extends a match in both directions, but not back beyond done.
+func (x *anchorIndex) grow(target []byte, done, place, at int) match {
+	m := match{place, at, commonPrefix(x.base[place:], target[at:])}
+	if m.length < anchorSize {
+		return match{}
+	}
+	for m.base > 0 && m.target > done && x.base[m.base-1] == target[m.target-1] {
+		m = match{m.base - 1, m.target - 1, m.length + 1}
+	}
+	return m
+}
+
+func commonPrefix(a, b []byte) int {
+	const block = 128
+	n, limit := 0, min(len(a), len(b))
+	for n+block <= limit && bytes.Equal(a[n:n+block], b[n:n+block]) {
+		n += block
+	}
+	for n < limit && a[n] == b[n] {
+		n++
+	}
+	return n
+}

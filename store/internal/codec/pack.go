@@ -1,0 +1,61 @@
+// Package codec makes similar messages small. A message is cut into a skeleton
+// and the values that change on every run. A skeleton is stored as its
+// difference from the one before, and values as their distance from those of an
+// earlier message. Every step is lossless for any bytes.
+package codec
+
+import (
+	"sync"
+
+	"github.com/klauspost/compress/zstd"
+
+	"runlog/store/internal/wire"
+)
+
+// MaxSize bounds anything that is decoded, so that a damaged length cannot
+// exhaust memory. It is well above the largest message that ingest accepts.
+const MaxSize = 1 << 28
+
+// The first byte of a packed value.
+const (
+	stored = iota
+	compressed
+)
+
+// worthCompressing is the size below which zstd's framing eats the gain.
+const worthCompressing = 256
+
+// The options are constant and valid, so neither constructor can fail.
+var (
+	encoder = sync.OnceValue(func() *zstd.Encoder {
+		e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
+			zstd.WithWindowSize(1<<19), zstd.WithLowerEncoderMem(true))
+		return e
+	})
+	decoder = sync.OnceValue(func() *zstd.Decoder {
+		d, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(MaxSize))
+		return d
+	})
+)
+
+// Pack appends data to dst, compressed if that makes it smaller.
+func Pack(dst, data []byte) []byte {
+	if len(data) >= worthCompressing {
+		if out := encoder().EncodeAll(data, append(dst, compressed)); len(out) <= len(dst)+len(data) {
+			return out
+		}
+	}
+	return append(append(dst, stored), data...)
+}
+
+// Unpack reverses Pack.
+func Unpack(packed string) (string, error) {
+	switch {
+	case packed == "" || packed[0] > compressed:
+		return "", wire.ErrMalformed
+	case packed[0] == stored:
+		return packed[1:], nil
+	}
+	data, err := decoder().DecodeAll([]byte(packed[1:]), nil)
+	return string(data), err
+}

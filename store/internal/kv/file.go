@@ -1,0 +1,154 @@
+package kv
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+)
+
+// Errors of a file that cannot be used.
+var (
+	ErrLocked  = errors.New("another process has kept it locked")
+	ErrEmpty   = errors.New("the file is empty")
+	ErrForeign = errors.New("not a bbolt file")
+)
+
+const (
+	readerPatience = 10 * time.Second
+	writerPatience = 30 * time.Second
+	// growBy replaces bbolt's 16 MiB, which is more than a year of runs.
+	growBy   = 16 << 10
+	pageSize = 4096
+)
+
+// File is a bbolt file that is open, and locked, only during a transaction.
+type File struct {
+	Path string
+	// Initial stores the first values of a new file.
+	Initial func(*Tx)
+}
+
+// View runs fn under a lock that other readers share.
+func (f *File) View(fn func(*Tx) error) error { return transact(f.Path, false, fn) }
+
+// Update runs fn under an exclusive lock. It creates the file if need be.
+func (f *File) Update(fn func(*Tx) error) error {
+	if absent(f.Path) {
+		if err := f.create(); err != nil {
+			return err
+		}
+	}
+	return transact(f.Path, true, fn)
+}
+
+func transact(path string, write bool, fn func(*Tx) error) error {
+	flag := os.O_RDONLY
+	if write {
+		flag = os.O_RDWR
+	}
+	file, size, err := openLocked(path, flag)
+	if err != nil {
+		return err
+	}
+	defer release(file)
+	switch {
+	case size == 0:
+		return ErrEmpty
+	case size < 2*pageSize:
+		return ErrForeign
+	}
+	return transactOn(file, write, fn)
+}
+
+// transactOn hands a locked file to bbolt, which closes it.
+func transactOn(file *os.File, write bool, fn func(*Tx) error) error {
+	return catch(func() error {
+		db, bolt, err := begin(file, write)
+		if err != nil {
+			return err
+		}
+		defer func() {
+			// A rollback reads no page. After a commit it does nothing.
+			_ = bolt.Rollback()
+			_ = db.Close()
+		}()
+		info, err := file.Stat()
+		if err != nil {
+			return err
+		}
+		if info.Size() < bolt.Size() {
+			return &Damage{Cause: fmt.Sprintf("it is cut off after %d of %d bytes", info.Size(), bolt.Size())}
+		}
+		tx := &Tx{Serial: uint64(bolt.ID()), bolt: bolt, buckets: map[string]*bbolt.Bucket{}}
+		if err := fn(tx); err != nil || !tx.wrote {
+			return err
+		}
+		defer blameFile()
+		return bolt.Commit()
+	})
+}
+
+func begin(file *os.File, write bool) (*bbolt.DB, *bbolt.Tx, error) {
+	defer blameFile()
+	patience := readerPatience
+	if write {
+		patience = writerPatience
+	}
+	db, err := bbolt.Open(file.Name(), 0o600, &bbolt.Options{
+		ReadOnly: !write, Timeout: patience, PageSize: pageSize, NoStatistics: true,
+		OpenFile: func(string, int, os.FileMode) (*os.File, error) { return file, nil },
+	})
+	var system *fs.PathError
+	switch {
+	case errors.Is(err, bolterrors.ErrTimeout):
+		return nil, nil, ErrLocked
+	case errors.Is(err, bolterrors.ErrInvalid):
+		return nil, nil, ErrForeign
+	case errors.As(err, &system):
+		return nil, nil, err
+	case err != nil:
+		return nil, nil, &Damage{Cause: "it cannot be opened: " + err.Error()}
+	}
+	db.AllocSize = growBy
+	tx, err := db.Begin(write)
+	if err != nil {
+		_ = db.Close()
+	}
+	return db, tx, err
+}
+
+// openLocked opens path and waits for its lock: a shared one to read, else an
+// exclusive one. If the file was replaced meanwhile it starts again, because a
+// commit to the old one would be lost.
+func openLocked(path string, flag int) (*os.File, int64, error) {
+	write, patience := flag != os.O_RDONLY, readerPatience
+	if write {
+		patience = writerPatience
+	}
+	for {
+		file, err := os.OpenFile(path, flag|openFlags, 0o600)
+		if err != nil {
+			return nil, 0, err
+		}
+		if err := lock(file, write, patience); err != nil {
+			return nil, 0, err
+		}
+		held, err := file.Stat()
+		if err == nil && !held.Mode().IsRegular() {
+			err = errors.New("not a regular file")
+		}
+		if err != nil {
+			release(file)
+			return nil, 0, err
+		}
+		if named, err := os.Stat(path); err == nil && os.SameFile(held, named) {
+			return file, held.Size(), nil
+		}
+		release(file)
+	}
+}

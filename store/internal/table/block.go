@@ -1,0 +1,145 @@
+package table
+
+import (
+	"runlog/store/internal/kv"
+	"runlog/store/internal/wire"
+)
+
+const (
+	manifestID = 0
+	// blockSize lets two blocks, with their keys and checksums, fill a 4 KiB page.
+	blockSize = 2016
+)
+
+// Open reads the manifest of a table that was stored with the checksum sum.
+func Open(tx *kv.Tx, bucket string, sum uint32) *Table {
+	t := &Table{tx: tx, bucket: bucket}
+	r := wire.NewReader(t.fetch(manifestID, sum))
+	t.lastID = uint32(r.Uint())
+	t.blocks = make([]block, r.Len())
+	for i := range t.blocks {
+		t.blocks[i] = block{first: r.Text(), id: uint32(r.Uint()), sum: r.Uint32()}
+	}
+	if len(t.blocks) == 0 || t.blocks[0].first != "" {
+		r.Fail()
+	}
+	kv.Must(r.Err(), bucket, manifestID)
+	return t
+}
+
+// New returns an empty table.
+func New(tx *kv.Tx, bucket string) *Table {
+	return &Table{tx: tx, bucket: bucket, blocks: []block{{loaded: true}}}
+}
+
+func (t *Table) fetch(id, sum uint32) string {
+	value, stored := t.tx.GetWithSum(t.bucket, id)
+	if stored != sum {
+		panic(&kv.Damage{Bucket: t.bucket, ID: id, Cause: "is not the version that was written last"})
+	}
+	return value
+}
+
+func (t *Table) load(n int) []entry {
+	b := &t.blocks[n]
+	if !b.loaded {
+		var err error
+		b.entries, err = decodeBlock(t.fetch(b.id, b.sum))
+		kv.Must(err, t.bucket, b.id)
+		b.loaded = true
+	}
+	return b.entries
+}
+
+// decodeBlock builds all keys in one string, which makes loading a block cheap.
+func decodeBlock(value string) ([]entry, error) {
+	r := wire.NewReader(value)
+	entries := make([]entry, 0, 64)
+	ends := make([]int, 0, 256)
+	keys := make([]byte, 0, 2*blockSize)
+	for last := 0; r.More(); {
+		shared := keys[last:][:r.UpTo(len(keys)-last)]
+		last = len(keys)
+		keys = append(append(keys, shared...), r.Text()...)
+		entries, ends = append(entries, entry{value: r.Text()}), append(ends, len(keys))
+	}
+	all, start := string(keys), 0
+	for i, end := range ends {
+		entries[i].key, start = all[start:end], end
+	}
+	return entries, r.Err()
+}
+
+// Flush stores what has changed, and returns the checksum to Open it with.
+func (t *Table) Flush() (sum uint32, changed bool) {
+	if !t.dirty {
+		return 0, false
+	}
+	blocks := make([]block, 0, len(t.blocks)+1)
+	for _, b := range t.blocks {
+		if b.dirty {
+			blocks = t.store(blocks, b)
+		} else {
+			blocks = append(blocks, b)
+		}
+	}
+	t.blocks, t.dirty = blocks, false
+	var w wire.Writer
+	w.Uint(uint64(t.lastID))
+	w.Len(len(blocks))
+	for _, b := range blocks {
+		w.Text(b.first)
+		w.Uint(uint64(b.id))
+		w.Uint32(b.sum)
+	}
+	return t.tx.Put(t.bucket, manifestID, w), true
+}
+
+// store writes b as one block or several, and appends them to blocks.
+func (t *Table) store(blocks []block, b block) []block {
+	limit := blockSize
+	if b.inserted {
+		// Equal parts leave room in each for the insertions to come.
+		whole, _ := encodeBlock(b.entries, 1<<31-1)
+		if parts := (len(whole) + blockSize - 1) / blockSize; parts > 1 {
+			limit = min(blockSize, len(whole)/parts+blockSize/16)
+		}
+	}
+	for first, id, rest := b.first, b.id, b.entries; ; id = 0 {
+		if id == 0 {
+			t.lastID++
+			id = t.lastID
+		}
+		value, n := encodeBlock(rest, limit)
+		blocks = append(blocks, block{first: first, id: id, sum: t.tx.Put(t.bucket, id, value)})
+		if n == len(rest) {
+			return blocks
+		}
+		first = rest[n].key[:sharedPrefix(rest[n-1].key, rest[n].key)+1]
+		rest = rest[n:]
+	}
+}
+
+// encodeBlock encodes as many entries as fit in limit, and at least one.
+func encodeBlock(entries []entry, limit int) (value []byte, n int) {
+	w := make(wire.Writer, 0, 2*blockSize)
+	last := ""
+	for i, e := range entries {
+		size, shared := len(w), sharedPrefix(last, e.key)
+		w.Len(shared)
+		w.Text(e.key[shared:], e.value)
+		if len(w) > limit && i > 0 {
+			return w[:size], i
+		}
+		last = e.key
+	}
+	return w, len(entries)
+}
+
+func sharedPrefix(a, b string) int {
+	n := 0
+	for n < len(a) && n < len(b) && a[n] == b[n] {
+		n++
+	}
+	return n
+}

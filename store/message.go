@@ -1,0 +1,159 @@
+package store
+
+import (
+	"bytes"
+	"hash/crc32"
+	"time"
+
+	"runlog/store/internal/codec"
+	"runlog/store/internal/kv"
+	"runlog/store/internal/wire"
+)
+
+// Message is one message as it arrived, with the records that derive from it.
+// Every field must follow from Raw alone.
+type Message struct {
+	Raw []byte
+	// Time, Subject and Phase give the message its place in an export. Subject
+	// keeps the messages of one run together, and Phase orders them.
+	Time    time.Time
+	Subject string
+	Phase   uint8
+	// Messages of one Kind from one Sender are alike, and are stored as such.
+	Kind, Sender string
+
+	Runs []*Version
+	Note *Note
+	Gap  *Gap
+}
+
+const (
+	// orderTable: second, subject's hash, phase, checksum, message number -> nothing.
+	orderTable = "order"
+	// streamTable: kind, sender -> its last skeleton and reference message.
+	streamTable = "streams"
+	// maxReferrers bounds how far values drift from their reference, and how
+	// many messages depend on one.
+	maxReferrers = 48
+)
+
+// Add stores a message and its records, and reports false for a duplicate.
+// It keeps the records, which must not be modified afterwards, but not Raw.
+func (w *Writer) Add(m *Message) bool {
+	place := secondKey(m.Time) + hashKey(m.Subject) + string([]byte{m.Phase}) + numberKey(crc32.ChecksumIEEE(m.Raw))
+	for id := range w.table(orderTable).Ascend(place, "") {
+		if bytes.Equal(w.message(parseNumber(id)), m.Raw) {
+			return false
+		}
+	}
+	id, values := w.addRaw(m)
+	w.table(orderTable).Put(place+numberKey(id), "")
+	for _, v := range m.Runs {
+		w.addVersion(v, carrier{id, values, parseNumber(place[len(place)-4:])})
+	}
+	if m.Note != nil {
+		w.addNote(m.Note)
+	}
+	if m.Gap != nil {
+		w.addGap(m.Gap)
+	}
+	return true
+}
+
+// stream is where a sender's messages of one kind have got to.
+type stream struct {
+	skeleton  uint32
+	reference uint32 // the message that the next one's values are measured from
+	referrers int
+}
+
+// stream returns the sender's stream. A new sender starts from another's
+// skeleton, because nodes are alike too.
+func (w *Writer) stream(kind, sender string) (s stream, own bool) {
+	value, own := w.table(streamTable).Get(kind + "\x00" + sender)
+	if !own {
+		for _, value = range w.table(streamTable).Ascend(kind+"\x00", "") {
+			break
+		}
+	}
+	in := wire.NewReader(value)
+	s.skeleton = uint32(in.Uint())
+	if own {
+		s.reference, s.referrers = uint32(in.Uint()), in.UpTo(maxReferrers)
+	}
+	return s, own
+}
+
+func (w *Writer) addRaw(m *Message) (uint32, *codec.Values) {
+	s, own := w.stream(m.Kind, m.Sender)
+	values := w.fit(&s, m.Raw, own)
+	var reference *codec.Values
+	if s.reference != 0 && s.referrers < maxReferrers {
+		reference = w.reference(s.reference)
+	}
+	if !values.Fits(reference) {
+		reference, s.reference, s.referrers = nil, 0, 0
+	}
+	var record wire.Writer
+	record.Uint(uint64(s.skeleton))
+	record.Uint(uint64(s.reference))
+	id := w.append(messageBucket, values.Append(record, reference))
+	if s.referrers++; s.reference == 0 {
+		s.reference = id
+	}
+	var head wire.Writer
+	head.Uint(uint64(s.skeleton))
+	head.Uint(uint64(s.reference))
+	head.Len(s.referrers)
+	w.table(streamTable).Put(m.Kind+"\x00"+m.Sender, string(head))
+	return id, values
+}
+
+// fit returns the values of raw, and gives s a new skeleton if raw needs one.
+func (w *Writer) fit(s *stream, raw []byte, own bool) *codec.Values {
+	var base *skeleton
+	var before *codec.Skeleton
+	if s.skeleton != 0 {
+		base = w.skeleton(s.skeleton)
+		if values, ok := base.Match(raw); ok {
+			return values
+		}
+		before = base.Skeleton
+	}
+	if own {
+		w.cache.skeletons.drop(s.skeleton)
+	}
+	next, values := codec.Cut(raw, before, own)
+	s.skeleton = w.addSkeleton(next, s.skeleton, base)
+	return values
+}
+
+// message returns the bytes of a message.
+func (r *Reader) message(id uint32) []byte {
+	skeletonID, values := r.values(id)
+	s := r.skeleton(skeletonID)
+	raw, err := s.Fill(make([]byte, 0, len(s.Text)+8*len(values.Numbers)+128), values)
+	kv.Must(err, messageBucket, id)
+	return raw
+}
+
+func (r *Reader) values(id uint32) (skeleton uint32, values *codec.Values) {
+	in := wire.NewReader(r.tx.Get(messageBucket, id))
+	skeleton = uint32(in.Uint())
+	var reference *codec.Values
+	if referenceID := in.UpTo(int(id - 1)); referenceID != 0 {
+		reference = r.reference(uint32(referenceID))
+	}
+	values = codec.ReadValues(in, reference)
+	kv.Must(in.Err(), messageBucket, id)
+	return skeleton, values
+}
+
+func (r *Reader) reference(id uint32) *codec.Values {
+	values, ok := r.cache.values.get(id)
+	if !ok {
+		_, values = r.values(id)
+		r.cache.values.put(id, values, 128+8*len(values.Numbers))
+	}
+	return values
+}

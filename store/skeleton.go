@@ -1,0 +1,71 @@
+package store
+
+import (
+	"runlog/store/internal/codec"
+	"runlog/store/internal/kv"
+	"runlog/store/internal/wire"
+)
+
+// maxSkeletonDepth bounds the chain back to a skeleton that is stored whole.
+const maxSkeletonDepth = 64
+
+type skeleton struct {
+	*codec.Skeleton
+	depth int
+}
+
+func (r *Reader) skeleton(id uint32) *skeleton {
+	type link struct {
+		id     uint32
+		packed string
+	}
+	var chain []link
+	base, cached := r.cache.skeletons.get(id)
+	at := id
+	for ; at != 0 && !cached; base, cached = r.cache.skeletons.get(at) {
+		record := wire.NewReader(r.tx.Get(skeletonBucket, at))
+		before := uint32(record.UpTo(int(at - 1)))
+		chain, at = append(chain, link{at, record.Rest()}), before
+	}
+	if len(chain) == 0 && cached {
+		return base
+	}
+	var text, spare []byte
+	depth := len(chain)
+	if cached {
+		text, depth = base.Text, depth+base.depth
+		r.cache.skeletons.drop(at) // readers move forwards, as writers do
+	}
+	for i := len(chain) - 1; i >= 0; i-- {
+		delta, err := codec.Unpack(chain[i].packed)
+		kv.Must(err, skeletonBucket, chain[i].id)
+		if cap(spare) < len(text) {
+			spare = make([]byte, 0, len(text)+len(text)/16)
+		}
+		next, err := codec.Patch(spare[:0], text, delta)
+		kv.Must(err, skeletonBucket, chain[i].id)
+		if spare, text = text, next; i == len(chain)-1 {
+			spare = nil // the first text is the cache's
+		}
+	}
+	s := &skeleton{codec.NewSkeleton(text), depth}
+	r.cache.skeletons.put(id, s, cap(text))
+	return s
+}
+
+// addSkeleton stores s as its difference from base, which may be nil.
+func (w *Writer) addSkeleton(s *codec.Skeleton, baseID uint32, base *skeleton) uint32 {
+	var delta []byte
+	depth := 1
+	if base != nil && base.depth < maxSkeletonDepth {
+		delta, depth = codec.Delta(base.Text, s.Text), base.depth+1
+	}
+	if delta == nil || len(delta) > len(s.Text)/2 {
+		delta, depth, baseID = codec.Delta(nil, s.Text), 1, 0
+	}
+	var record wire.Writer
+	record.Uint(uint64(baseID))
+	id := w.append(skeletonBucket, codec.Pack(record, delta))
+	w.cache.skeletons.put(id, &skeleton{s, depth}, cap(s.Text))
+	return id
+}

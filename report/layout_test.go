@@ -1,0 +1,110 @@
+package report
+
+import (
+	"strings"
+	"testing"
+
+	"runlog/query"
+)
+
+func why(t *testing.T, o Options, c query.Change) string {
+	t.Helper()
+	return output(t, o, func(p *Printer) error { return p.Why(c) })
+}
+
+func show(t *testing.T, run query.RunDetail, all bool) string {
+	t.Helper()
+	return output(t, Options{}, func(p *Printer) error { return p.Show(run, all) })
+}
+
+func TestWhy(t *testing.T) {
+	change := query.Change{Resource: "template[/etc/app.conf]", Path: new("/etc/app.conf"), RunID: new(runID), Time: &noon,
+		Causes: []query.Cause{{Certainty: "likely", Summary: "attribute app.workers went from 2 to 4", Evidence: "both values are in the diff"}},
+		Via:    []string{"role[web]", "recipe[app::default]"}, Cookbook: "app", CookbookVersion: "1.4.0",
+		Diff: new("--- a\n+++ b\n@@ -1 +1 @@\n-workers 2\n+workers 4\n")}
+	want := `template[/etc/app.conf] changed 2026-11-03 13:00 CET, in run e28bdb7a
+
+  because  attribute app.workers went from 2 to 4 (likely: both values are in the diff)
+  via      role[web] > recipe[app::default], cookbook app 1.4.0
+
+  @@ -1 +1 @@
+  -workers 2
+  +workers 4
+`
+	if got := why(t, Options{}, change); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+	wantAll(t, why(t, Options{Width: 80}, change), "to 4\n           (likely: both")
+	wantAll(t, why(t, Options{Color: true}, change), "\x1b[31m-workers 2\x1b[0m", "\x1b[32m+workers 4\x1b[0m")
+	wantAll(t, why(t, Options{}, query.Change{Resource: "file[/a]"}), "file[/a] has not changed")
+}
+
+func TestWhyDrawsTheChainAndTheTrail(t *testing.T) {
+	got := why(t, Options{}, query.Change{Resource: "service[app]", Action: new("restart"), RunID: new(runID), Time: &noon,
+		Causes: []query.Cause{
+			{Certainty: "certain", Summary: "template[/a] notified it"},
+			{Certainty: "certain", Summary: "it drifted", Edited: &noon, Of: "template[/a]", OfLine: "recipes/default.rb:12", Depth: 1},
+			{Certainty: "possible", Summary: "the policy changed"}},
+		Changes: []query.PropertyChange{{Property: "running", Before: []byte("false"), After: []byte("true")}},
+		Context: []string{"it has been skipped since"},
+		Trail: query.Trail{{Source: "runlog:sudo", Text: "deploy"}, {Source: "runlog:chef", Text: "internal"},
+			{Source: "user", Text: "ticket 42", Nanos: noon.UnixNano()}}})
+	wantAll(t, got, "service[app] restarted ",
+		"because template[/a] at recipes/default.rb:12 changed, because it drifted; edited 2026-11-03 13:00 CET (certain)",
+		"perhaps  the policy changed", "running: false -> true", "skipped since", "sudo: deploy", "ticket 42 (user, 2026-11-03 13:00 CET)")
+	wantNone(t, got, "internal")
+}
+
+func TestShowTellsEndingsApart(t *testing.T) {
+	for want, run := range map[string]query.Run{
+		"was killed":        {Status: "unfinished", Ending: "killed"},
+		"in progress":       {Status: "unfinished"},
+		"ended in a reboot": {Status: "reboot"},
+		"never converged":   {Status: "failure", Ending: "never-converged"},
+		"partial  -o":       {Status: "success", Partial: true},
+	} {
+		wantAll(t, show(t, query.RunDetail{Run: run}, false), want)
+	}
+}
+
+func TestShowExplainsAnError(t *testing.T) {
+	got := show(t, query.RunDetail{Run: query.Run{Status: "failure", Error: &query.RunError{
+		Message: "412", Title: "Error Resolving Cookbooks:", Source: "app/recipes/default.rb:3",
+		Sections: []query.ErrorSection{
+			{Heading: "Missing Cookbooks:", Text: "No such cookbook: x\n/usr/lib/parser.rb:87:in `parse'"},
+			{Heading: "Compiled Resource:", Text: "retries 0"},
+			{Heading: "Output", Text: strings.Repeat("line\n", 99) + "the cause"}}}}}, false)
+	wantAll(t, got, "Error Resolving Cookbooks", "No such cookbook: x", "default.rb:3", "80 more lines", "the cause")
+	wantNone(t, got, "parser.rb", "retries")
+}
+
+func TestShowDrawsNesting(t *testing.T) {
+	action := func(resource, status string, nesting int, parent *string) query.Action {
+		return query.Action{Resource: resource, Status: status, Placement: &query.Placement{Nesting: nesting, Parent: parent}}
+	}
+	run := query.RunDetail{Resources: []query.Action{
+		action("file[orphan]", "updated", 1, new("site[filtered]")),
+		action("file[a]", "updated", 2, new("conf[b]")),
+		action("conf[b]", "updated", 1, new("site[c]")),
+		action("link[d]", "up-to-date", 1, new("site[c]")),
+		action("site[c]", "updated", 0, nil),
+	}}
+	wantAll(t, show(t, run, false), "updated  file[orphan]\nupdated  site[c]\nupdated    conf[b]\nupdated      file[a]\n", "Not shown: 1 up-to-date;")
+	wantAll(t, show(t, run, true), "up-to-date    link[d]")
+}
+
+func TestTablesCutOnlyToFit(t *testing.T) {
+	path := "/srv" + strings.Repeat("/deep", 30) + "/app.conf"
+	write := func(p *Printer) error {
+		return p.Files(query.List[query.File]{Items: []query.File{{Path: path, State: "managed"}}, More: true})
+	}
+	wantAll(t, output(t, Options{}, write), path, "never", "--limit 0")
+	wantAll(t, output(t, Options{Width: 80}, write), "/srv/deep", ellipsis, "/app.conf")
+}
+
+func TestRunsThatShareAPrefixKeepTheirIDs(t *testing.T) {
+	other := runID[:35] + "2"
+	wantAll(t, output(t, Options{}, func(p *Printer) error {
+		return p.Runs(query.List[query.Run]{Items: []query.Run{{ID: runID}, {ID: other}}})
+	}), runID, other)
+}

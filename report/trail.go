@@ -1,0 +1,30 @@
+package report
+
+import (
+	"strings"
+	"time"
+
+	"runlog/query"
+)
+
+// trail writes who started a run and what people said about it. The other
+// entries of runlog's own repeat what the answer already says.
+func (p *page) trail(trail query.Trail) {
+	for _, r := range trail {
+		switch own, isOwn := strings.CutPrefix(r.Source, "runlog:"); {
+		case !isOwn:
+			var at time.Time
+			if r.Nanos != 0 {
+				at = time.Unix(0, r.Nanos)
+			}
+			p.write(field{label: "note", text: r.Text, aside: around("(", join(", ", r.Source, local(&at, toMinuteZone)), ")"), asideStyle: faint})
+		case own == "command":
+			p.field("run as", r.Text)
+		case own == "cron", own == "sudo", own == "systemd", own == "shell":
+			if strings.Contains(r.Text, own) {
+				own = ""
+			}
+			p.field("run by", join(": ", own, r.Text))
+		}
+	}
+}

@@ -142,7 +142,7 @@ func removeFile(t tree, f file, dryRun bool) (Step, error) {
 	if f.log {
 		return Step{Kept, name}, nil
 	}
-	// A link whose target has just been removed goes too.
+	// A dangling link goes too.
 	_, content, err := inspect(real, f)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return Step{}, err

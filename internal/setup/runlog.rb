@@ -1,4 +1,5 @@
 # Installed by `runlog setup`, which replaces any edit. `runlog setup --undo` removes it.
+# frozen_string_literal: true
 #
 # Appends three messages per Chef run to the log below: the data collector's
 # run_start and run_converge, and a runlog_run with what those leave out.
@@ -7,8 +8,8 @@
 # Chef evaluates this file inside Chef::Config, often more than once. Keep it
 # ASCII, as the locale is unknown, and free of syntax newer than Ruby 2.3.
 module ::RunlogDropIn
-  LOG = "/var/log/runlog/chef.json".freeze
-  SALT = "/var/lib/runlog/salt".freeze
+  LOG = "/var/log/runlog/chef.json"
+  SALT = "/var/lib/runlog/salt"
 
   # Everything but signals and exit, which belong to Chef.
   ERRORS = [StandardError, ScriptError, SystemStackError].freeze
@@ -44,8 +45,10 @@ module ::RunlogDropIn
       "#{error.class}: #{error.is_a?(NameError) ? error.name : first_line(error.message)}"
     end
 
+    # value as valid UTF-8, whatever its bytes.
     def text(value)
-      value.to_s.dup.force_encoding("UTF-8").scrub
+      string = value.to_s
+      string.ascii_only? ? string : string.dup.force_encoding("UTF-8").scrub
     end
 
     def first_line(value)
@@ -87,6 +90,44 @@ module ::RunlogDropIn
     end
   end
 
+  # To build run_converge, Chef renders every resource twice and lists a class's
+  # properties anew each time, which alone would add 3% to a run. These answers
+  # are remembered while our copy of that message is built, and only then.
+  module Memo
+    class << self
+      attr_reader :answers
+
+      def during
+        install
+        @answers = Hash.new { |answers, name| answers[name] = {}.compare_by_identity }
+        yield
+      ensure
+        @answers = nil
+      end
+
+      private
+
+      def install
+        @install ||= [
+          remember(Chef::DataCollector::RunEndMessage, :all_action_records, 1),
+          *%i{properties state_properties identity_properties}.map { |name| remember(Chef::Resource, name, 0) },
+        ]
+      end
+
+      # Only calls with that many arguments are questions; others are passed on.
+      def remember(owner, name, arguments)
+        return unless owner.respond_to?(name, true)
+
+        owner.singleton_class.prepend(Module.new do
+          define_method(name) do |*args|
+            answers = args.size == arguments && Memo.answers
+            answers ? answers[name][args.first || self] ||= super(*args) : super(*args)
+          end
+        end)
+      end
+    end
+  end
+
   # Turns a subclass of Chef's data collector into one that writes to the log
   # alone. Adding the log to output_locations instead would fail the run when
   # it cannot be written, and would wake a server_url that has no token.
@@ -108,6 +149,10 @@ module ::RunlogDropIn
 
     private
 
+    def send_run_completion(status)
+      Memo.during { super(status) }
+    end
+
     def send_to_data_collector(_message); end
 
     def send_to_output_locations(message)
@@ -120,43 +165,50 @@ module ::RunlogDropIn
   class Handler
     def self.build
       require "fileutils"
+      require "uri" # Chef 16's collector uses it, but legacy mode has not loaded it
       require "chef/data_collector"
       collector = Class.new(Chef::DataCollector::Reporter) { include Collector }
       base = Chef::EventDispatch::Base
       events = base.instance_methods(false).reject { |event| collector.instance_method(event).owner == base }
-      ((events | Run::EVENTS | [:action_collection_registration]) - [:run_start]).each do |event|
+      events |= [:action_collection_registration]
+      ((events | Run::EVENTS) - [:run_start]).each do |event|
         define_method(event) { |*args| dispatch(event, args) }
       end
-      new(collector)
+      new(collector, events)
     end
 
-    def initialize(collector)
+    def initialize(collector, collector_events)
       @collector = collector
-      @listeners = []
+      @collector_events = collector_events
+      @routes = {}
     end
 
     def run_start(version, run_status)
-      @listeners = []
+      @routes = {}
       RunlogDropIn.run = nil
       return if Chef::Config[:why_run]
 
       Log.open
-      @listeners << @collector.new(run_status.events) unless Collector.redundant?
+      listen(@collector.new(run_status.events), @collector_events) unless Collector.redundant?
       dispatch(:run_start, [version, run_status])
-      @listeners.unshift(RunlogDropIn.run = Run.new(run_status))
+      listen(RunlogDropIn.run = Run.new(run_status), Run::EVENTS)
     rescue *ERRORS => e
       RunlogDropIn.complain("does not record this run", e)
     end
 
     private
 
-    def dispatch(event, args)
-      @listeners.each do |listener|
-        next unless listener.respond_to?(event)
+    # The last listener to join hears first, so runlog_run precedes run_converge.
+    def listen(listener, events)
+      events.each { |event| (@routes[event] ||= []).unshift(listener.method(event)) }
+    end
 
+    def dispatch(event, args)
+      return unless (methods = @routes[event])
+
+      methods.each do |method|
         begin
           # Like Chef, pass no more arguments than the listener takes.
-          method = listener.method(event)
           method.call(*(method.arity < 0 ? args : args.take(method.arity)))
         rescue *ERRORS => e
           RunlogDropIn.complain("could not record #{event}", e)
@@ -182,6 +234,11 @@ module ::RunlogDropIn
 
     # The hash at path was fetched. It counts as used unless it is narrowed.
     def hold(path)
+      @paths[path] = :held unless @paths[path] == :used
+    end
+
+    # Only the presence of path was tested, which a narrower read implies.
+    def probe(path)
       @paths[path] ||= :held
     end
 
@@ -198,6 +255,9 @@ module ::RunlogDropIn
   # Tells code in cookbooks from Chef's own, which reads the platform and the
   # host name for every resource.
   class Callers
+    # At least this many frames of this file lie above any caller.
+    OWN_FRAMES = 5
+
     def initialize
       @chef = File.dirname(Chef::Node.instance_method(:run_list).source_location.first) + "/"
       utils = defined?(ChefUtils::Mash) && File.dirname(ChefUtils::Mash.instance_method(:update).source_location.first)
@@ -208,8 +268,8 @@ module ::RunlogDropIn
     end
 
     def cookbook?
-      depth = 3
-      while (frames = caller_locations(depth, 6)) && !frames.empty?
+      depth = OWN_FRAMES
+      while (frames = caller_locations(depth, 2)) && !frames.empty?
         frames.each do |frame|
           kind = @kinds[frame.path]
           return kind == :cookbook unless kind == :helper
@@ -277,7 +337,7 @@ module ::RunlogDropIn
     # hash was asked whether it has key.
     def probe(hash, key)
       path = step(hash, key)
-      @scope.hold(path) if path
+      @scope.probe(path) if path
     end
 
     # hash was iterated, copied or dumped.
@@ -380,7 +440,8 @@ module ::RunlogDropIn
   # Chef queues one delayed notification per resource and action, and forgets
   # who else asked for it.
   class Notifiers
-    def initialize
+    def initialize(actions)
+      @actions = actions
       @waiting = {}.compare_by_identity
       @done = {}.compare_by_identity
     end
@@ -393,7 +454,16 @@ module ::RunlogDropIn
       # The delayed_action property queues a resource in its own name.
       return if notifier.equal?(notification.resource) && !notifier.updated_by_last_action?
 
-      (@waiting[queued] ||= []) << RunlogDropIn.label(notifier)
+      (@waiting[queued] ||= []) << name(notifier)
+    end
+
+    # Chef files notifications under a resource's declared name, and subscribes
+    # leaves a mere placeholder of that name. The sender is the resource of that
+    # name that changed last.
+    def name(notifier)
+      key = notifier.declared_key
+      at = @actions.rindex { |action| action.status == "updated" && action.resource.declared_key == key }
+      RunlogDropIn.label(at ? @actions[at].resource : notifier)
     end
 
     def take(resource, action, dry_run)
@@ -410,7 +480,7 @@ module ::RunlogDropIn
     PROBES = %i{key? has_key? include? member? attribute?}.freeze
     # Enumerable's methods all go through each.
     WHOLE = %i{
-      == any? assoc compact dup each each_key each_pair each_value empty? except fetch_values ffi_yajl filter flatten
+      == any? assoc compact dup each each_key each_pair each_value empty? except fetch_values filter flatten
       has_value? inspect invert key keys length merge rassoc reject select size slice to_a to_h to_hash to_json to_s
       to_yaml transform_keys transform_values value? values
     }.freeze
@@ -444,8 +514,9 @@ module ::RunlogDropIn
         after("attributes", Chef::Node::VividMash, :[]) do |run, hash, args, value|
           run.reads.level(hash, args.first) unless value.is_a?(Hash)
         end
-        # Finding a resource's class and provider reads the platform many times.
+        # Finding a resource's class, provider and template reads the platform many times.
         %i{get list}.each { |name| within(Chef::NodeMap, name) { nil } }
+        within(Chef::CookbookVersion, :preferences_for_path) { nil }
       end
 
       def node_reads
@@ -465,14 +536,17 @@ module ::RunlogDropIn
         after("attributes", mash, :[], :fetch) { |run, hash, args, value| run.reads.key(hash, args.first, value) }
         after("attributes", mash, *present(mash, PROBES)) { |run, hash, args| run.reads.probe(hash, args.first) }
         before("attributes", mash, *present(mash, WHOLE)) { |run, hash| run.reads.whole(hash) }
+        # The encoder is in C, and calls none of the hash's methods.
+        before("attributes", Chef::JSONCompat.singleton_class, :to_json) { |run, _, args| run.reads.whole(args.first) }
       end
 
       def data_bags
         scopes
         data_bag_loads
         # An item that the recipe loaded is often read inside a resource.
+        # Chef 16 delegates to the item's hash by name, and 18 through method_missing.
         item = Chef::DataBagItem
-        after("data_bags", item, *present(item, %i{[] dig each fetch raw_data to_h to_hash to_json})) do |run, object|
+        after("data_bags", item, :raw_data, *present(item, %i{[] dig each fetch method_missing values_at})) do |run, object|
           run.data_bags.used(object.instance_variable_get(:@raw_data))
         end
         after("data_bags", Chef::EncryptedDataBagItem, :[]) do |run, object|
@@ -646,7 +720,7 @@ module ::RunlogDropIn
       @context = run_context
       @all = (run_context && run_context.cookbook_collection) || {}
       @roots = roots
-      @short = Hash.new { |names, file| names[file] = shorten(file) }
+      @lines = Hash.new { |lines, line| lines[line] = shorten(RunlogDropIn.text(line)) }
     end
 
     def digests(sources)
@@ -657,8 +731,7 @@ module ::RunlogDropIn
     end
 
     def source_line(resource)
-      match = RunlogDropIn.text(resource.source_line).match(/\A(.+?):(\d+)(:in |\z)/)
-      "#{@short[match[1]]}:#{match[2]}" if match
+      @lines[resource.source_line]
     end
 
     private
@@ -679,9 +752,11 @@ module ::RunlogDropIn
       own + [[File.join(Chef::Config[:file_cache_path], "cookbooks/"), ""], ["#{chef}/lib/", "#{File.basename(chef)}/lib/"]]
     end
 
-    def shorten(file)
-      root, name = @roots.find { |folder, _| file.start_with?(folder) }
-      root ? name + file[root.size..-1] : file
+    def shorten(line)
+      return unless (place = line[/\A.+?:\d+(?=:in |\z)/])
+
+      root, name = @roots.find { |folder, _| place.start_with?(folder) }
+      root ? name + place[root.size..-1] : place
     end
   end
 
@@ -733,7 +808,7 @@ module ::RunlogDropIn
     # property_is_set? leaves a lazy value unevaluated.
     def guarded?
       !resource.only_if.empty? || !resource.not_if.empty? ||
-        (resource.class.properties.key?(:creates) && resource.property_is_set?(:creates))
+        (resource.respond_to?(:creates) && resource.class.properties.key?(:creates) && resource.property_is_set?(:creates))
     end
   end
 
@@ -752,9 +827,9 @@ module ::RunlogDropIn
       @trail = Trail.entries(@began)
       @hooks_off = Hooks.install
       @reads = Reads.new
-      @notifiers = Notifiers.new
       @running = []
       @actions = []
+      @notifiers = Notifiers.new(@actions)
       open_data_bags
     end
 
@@ -771,7 +846,7 @@ module ::RunlogDropIn
       @running.push(action)
       reads.enter(action.scope)
       action.notified_by = if notifier
-                             [RunlogDropIn.label(notifier)]
+                             [notifiers.name(notifier)]
                            elsif timing == :delayed
                              RunlogDropIn.record("notifications") { notifiers.take(resource, name, action.dry_run) }
                            end
@@ -846,7 +921,7 @@ module ::RunlogDropIn
     end
 
     def recipes
-      @run.reads.recipes.sort_by(&:first).map { |name, scope| [name, compact(read_by([scope]))] }.to_h
+      @run.reads.recipes.sort_by(&:first).map { |name, scope| [name, add_reads({}, [scope])] }.to_h
     end
 
     def actions
@@ -855,18 +930,22 @@ module ::RunlogDropIn
       @run.actions.map do |action|
         fields = action.to_h(@start, index[action.parent], @cookbooks.source_line(action.resource))
         fields["sources"] = action.scope.sources.uniq.sort unless @off.key?("sources")
-        compact(fields.merge(read_by([action.scope, @run.reads.resources[action.resource]])))
+        add_reads(fields, [action.scope, @run.reads.resources[action.resource]])
       end
     end
 
-    # A hook that went off midway has half a list, which would mislead.
-    def read_by(scopes)
-      lists = { "attributes" => outermost(scopes.flat_map(&:attributes)), "data_bags" => scopes.flat_map(&:data_bags).uniq.sort }
-      lists.reject { |hook, _| @off.key?(hook) }
+    # Also drops the empty fields. A hook that went off midway has half a list,
+    # which would mislead.
+    def add_reads(fields, scopes)
+      fields["attributes"] = outermost(scopes.flat_map(&:attributes)) unless @off.key?("attributes")
+      fields["data_bags"] = scopes.flat_map(&:data_bags).uniq.sort unless @off.key?("data_bags")
+      fields.keep_if { |_, value| value.is_a?(Array) ? !value.empty? : value }
     end
 
     # A path stands for its subtree, so "a" makes "a.b" redundant.
     def outermost(paths)
+      return paths if paths.size < 2
+
       kept = {}
       paths.sort.each do |path|
         dot = 0
@@ -874,10 +953,6 @@ module ::RunlogDropIn
         kept[path] = true unless dot
       end
       kept.keys
-    end
-
-    def compact(fields)
-      fields.select { |_, value| value && value != [] }
     end
   end
 end unless defined?(::RunlogDropIn)

@@ -133,16 +133,14 @@ func configDirs(t tree, named string) ([]string, error) {
 		}
 		return []string{dir}, nil
 	}
-	var dirs []string
-	for _, dir := range []string{"/etc/chef", "/etc/cinc"} {
-		if t.hasDir(dir) {
-			dirs = append(dirs, dir)
-		}
+	const chef, cinc = "/etc/chef", "/etc/cinc"
+	switch {
+	case !t.hasDir(cinc), t.same(chef, cinc):
+		return []string{chef}, nil
+	case !t.hasDir(chef):
+		return []string{cinc}, nil
 	}
-	if dirs == nil {
-		dirs = []string{"/etc/chef"}
-	}
-	return dirs, nil
+	return []string{chef, cinc}, nil
 }
 
 // wantedFiles lists the log first, so that nothing names it before it exists.

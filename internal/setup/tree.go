@@ -42,6 +42,13 @@ func (t tree) hasDir(name string) bool {
 	return err == nil && isDir(real)
 }
 
+// same reports whether two paths lead to one place.
+func (t tree) same(a, b string) bool {
+	realA, errA := t.resolve(a)
+	realB, errB := t.resolve(b)
+	return errA == nil && errB == nil && realA == realB
+}
+
 // inside turns a folder that the user named into a path on the node. Under a
 // root, the name may include the root or leave it out.
 func (t tree) inside(name string) (string, error) {

@@ -19,34 +19,39 @@ const (
 // Changes yields the runs that changed a resource, newest first, from the
 // second of until back. The zero time is no limit.
 func (r *Reader) Changes(t *Timeline, resource string, until time.Time) iter.Seq[*Run] {
-	changed := func(a *Action) bool { return a.Changed() && a.Is(resource) }
-	return func(yield func(*Run) bool) {
-		for second := range r.table(changeTable).Descend(t.key+resourceChange+hashKey(resource), afterSecond(until)) {
-			for _, run := range slices.Backward(r.runsAt(t, second)) {
-				if run.Converged() && slices.ContainsFunc(r.Actions(run), changed) && !yield(run) {
-					return
-				}
-			}
-		}
-	}
+	return r.marked(t, resourceChange+hashKey(resource), until, false, func(run *Run) bool { return r.changes(run, resource) })
+}
+
+// OtherChanges yields the runs before or after a run, nearest first, that
+// changed a resource.
+func (r *Reader) OtherChanges(from *Run, resource string, later bool) iter.Seq[*Run] {
+	return r.marked(from.timeline, resourceChange+hashKey(resource), from.Start, later, func(run *Run) bool {
+		return beyond(run, from, later) && r.changes(run, resource)
+	})
 }
 
 // InputChanges yields the runs before or after a run, nearest first, in which an
 // attribute or a fact had another value than in the converged run before.
 func (r *Reader) InputChanges(from *Run, kind InputKind, name string, later bool) iter.Seq[*Run] {
-	prefix := from.timeline.key + inputChange + hashKey(name)
-	seconds, direction := r.table(changeTable).Descend(prefix, afterSecond(from.Start)), -1
+	return r.marked(from.timeline, inputChange+hashKey(name), from.Start, later, func(run *Run) bool {
+		return beyond(run, from, later) && r.revalues(run, kind, name)
+	})
+}
+
+// marked yields the runs that a term's entries point to and that check accepts.
+func (r *Reader) marked(t *Timeline, term string, from time.Time, later bool, check func(*Run) bool) iter.Seq[*Run] {
+	seconds := r.table(changeTable).Descend(t.key+term, afterSecond(from))
 	if later {
-		seconds, direction = r.table(changeTable).Ascend(prefix, secondKey(from.Start)), 1
+		seconds = r.table(changeTable).Ascend(t.key+term, secondKey(from))
 	}
 	return func(yield func(*Run) bool) {
 		for second := range seconds {
-			runs := r.runsAt(from.timeline, second)
+			runs := r.runsAt(t, second)
 			if !later {
 				slices.Reverse(runs)
 			}
 			for _, run := range runs {
-				if run.Compare(from) == direction && r.revalues(run, kind, name) && !yield(run) {
+				if run.Converged() && check(run) && !yield(run) {
 					return
 				}
 			}
@@ -54,9 +59,18 @@ func (r *Reader) InputChanges(from *Run, kind InputKind, name string, later bool
 	}
 }
 
+func beyond(run, from *Run, later bool) bool {
+	order := run.Compare(from)
+	return order != 0 && order > 0 == later
+}
+
+func (r *Reader) changes(run *Run, resource string) bool {
+	return slices.ContainsFunc(r.Actions(run), func(a *Action) bool { return a.Changed() && a.Is(resource) })
+}
+
 func (r *Reader) revalues(run *Run, kind InputKind, name string) bool {
 	before := firstConverged(r.Before(run))
-	if before == nil || !run.Converged() {
+	if before == nil {
 		return false
 	}
 	list := r.Inputs

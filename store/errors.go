@@ -21,6 +21,10 @@ func (e *Error) Error() string { return e.Message }
 // Unwrap lets errors.Is find fs.ErrNotExist and its kin.
 func (e *Error) Unwrap() error { return e.cause }
 
+// ErrEmpty is the cause of an Error about an empty file. Update starts a new
+// archive in one.
+var ErrEmpty = kv.ErrEmpty
+
 // newerFormat is the version of an archive that a later release wrote.
 type newerFormat uint64
 

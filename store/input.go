@@ -46,6 +46,10 @@ type Input struct {
 	Level string
 }
 
+// Included is the Level of a Recipe that is not in the run list, but that
+// another recipe included.
+const Included = "included"
+
 // CompareInputs orders inputs by kind, then name.
 func CompareInputs(a, b *Input) int {
 	return cmp.Or(cmp.Compare(a.Kind, b.Kind), strings.Compare(a.Name, b.Name))

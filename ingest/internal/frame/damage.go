@@ -19,7 +19,7 @@ func (s *Scanner) invalid(start, bad int) step {
 	d := damage{start: start, bad: bad, why: faultSyntax}
 	switch b := s.window(); {
 	case b[bad] == '=' && s.need(bad+2) && s.window()[bad+1] == '>':
-		d.why = faultChef14
+		d.why = FaultChef14
 	case s.window()[start] != '{':
 		d.why = faultText
 	}

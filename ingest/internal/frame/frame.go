@@ -88,6 +88,6 @@ const (
 	faultArray   = "the JSON array is cut off before its closing ']'"
 	faultSize    = "the message is over the limit of 64 MiB"
 	faultDepth   = "the message is nested over the limit of 512 levels deep"
-	faultChef14  = `Chef 14 wrote this as Ruby text ({"key"=>nil}), not JSON: upgrade to Chef 15 or later, ` +
+	FaultChef14  = `Chef 14 wrote this as Ruby text ({"key"=>nil}), not JSON: upgrade to Chef 15 or later, ` +
 		"or point data_collector.server_url at `runlog serve`"
 )

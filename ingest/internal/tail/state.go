@@ -46,6 +46,11 @@ func (s State) all() []mark {
 	return append(slices.Clip(s.marks), s.current)
 }
 
+// Started reports whether any file was read past its first frame.
+func (s State) Started() bool {
+	return slices.ContainsFunc(s.all(), func(m mark) bool { return m.pos.Offset > 0 })
+}
+
 // Equal reports whether storing t in place of s would gain nothing.
 func (s State) Equal(t State) bool {
 	return s.alone == t.alone && slices.EqualFunc(s.all(), t.all(), func(a, b mark) bool {

@@ -1,0 +1,145 @@
+package chef
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/jsontext"
+	"runlog/store"
+)
+
+// inputMemory is the inputs of a run, in the parts that are worked out apart.
+type inputMemory struct {
+	facts, attributes, plan, all []*store.Input
+	planText                     [6]string // what plan was made from
+}
+
+// readInputs returns the run's inputs and facts. Where their parts of the
+// message matched the last one's, they are the very same slices.
+func (d *document) readInputs() (inputs, facts []*store.Input) {
+	in, changed := d.before.inputs, false
+	if !slices.Equal(d.levels[automaticLevel], d.before.levels[automaticLevel]) {
+		in.facts, changed = sorted(leaves(d.levels[automaticLevel])), true
+	}
+	for l := range automaticLevel {
+		changed = changed || !slices.Equal(d.levels[l], d.before.levels[l])
+	}
+	if changed {
+		in.attributes = d.effectiveAttributes(in.facts)
+	}
+	cookbooks := d.fields["cookbooks"]
+	if !cookbooks.IsObject() {
+		cookbooks = d.automatic("cookbooks") // before Chef 15
+	}
+	plan := [...]string{cookbooks.Raw, d.fields["expanded_run_list"].Raw, d.automatic("recipes").Raw,
+		cmp.Or(d.text("policy_name"), jsontext.String(d.node["policy_name"])),
+		cmp.Or(d.text("policy_group"), jsontext.String(d.node["policy_group"])), jsontext.String(d.automatic("policy_revision"))}
+	if plan != in.planText {
+		in.plan = sorted(slices.Concat(readCookbooks(cookbooks), readRecipes(plan[1], plan[2]), policy(plan[3], plan[4], plan[5])))
+		in.planText, changed = plan, true
+	}
+	if changed {
+		in.all = slices.Concat(in.attributes, in.plan)
+	}
+	d.inputs = in
+	return in.all, in.facts
+}
+
+func leaves(branches []*branch) []*store.Input {
+	var all []*store.Input
+	for _, b := range branches {
+		all = append(all, b.leaves...)
+	}
+	return all
+}
+
+// sorted sorts inputs in place, and keeps the first of each name.
+func sorted(inputs []*store.Input) []*store.Input {
+	slices.SortStableFunc(inputs, store.CompareInputs)
+	return slices.CompactFunc(inputs, func(a, b *store.Input) bool { return store.CompareInputs(a, b) == 0 })
+}
+
+// effectiveAttributes merges the levels as Chef does: hashes key by key, and
+// anything else by the stronger level's value.
+func (d *document) effectiveAttributes(facts store.Inputs) []*store.Input {
+	var all []*store.Input
+	isLeaf := map[string]bool{} // paths that stronger levels set; false for a hash
+	for l := overrideLevel; l >= defaultLevel; l-- {
+		own := leaves(d.levels[l])
+		for _, leaf := range own {
+			if hidden(isLeaf, leaf.Name) || facts.Find(store.Fact, leaf.Name) != nil {
+				leaf = &store.Input{Kind: store.Shadowed, Name: leaf.Name, Value: leaf.Value, Level: leaf.Level}
+			}
+			all = append(all, leaf)
+		}
+		for _, leaf := range own {
+			if l > defaultLevel && !hidden(isLeaf, leaf.Name) {
+				isLeaf[leaf.Name] = true
+				for path := parent(leaf.Name); path != ""; path = parent(path) {
+					isLeaf[path] = false
+				}
+			}
+		}
+	}
+	return sorted(all)
+}
+
+func hidden(isLeaf map[string]bool, path string) bool {
+	_, taken := isLeaf[path]
+	for ; !taken && path != ""; path = parent(path) {
+		taken = isLeaf[path]
+	}
+	return taken
+}
+
+func parent(path string) string { return path[:max(0, strings.LastIndexByte(path, '.'))] }
+
+func readCookbooks(cookbooks gjson.Result) []*store.Input {
+	var all []*store.Input
+	for name, cookbook := range cookbooks.ForEach {
+		if cookbook.IsObject() {
+			all = append(all, &store.Input{Kind: store.Cookbook, Name: jsontext.String(name), Value: jsontext.String(cookbook.Get("version"))})
+		}
+	}
+	return all
+}
+
+// readRecipes lists the recipes of the expanded run list with the roles that
+// lead to each, and then those that other recipes included.
+func readRecipes(expanded, loaded string) []*store.Input {
+	var all []*store.Input
+	var visit func(items gjson.Result, roles []string)
+	visit = func(items gjson.Result, roles []string) {
+		for _, item := range items.Array() {
+			name := jsontext.String(item.Get("name"))
+			if item.Get("type").Str == "role" {
+				visit(item.Get("children"), append(slices.Clip(roles), name))
+			} else if !item.Get("skipped").Bool() {
+				all = append(all, &store.Input{Kind: store.Recipe, Name: qualified(name), Value: strings.Join(roles, "\n")})
+			}
+		}
+	}
+	visit(gjson.Get(expanded, "run_list"), nil)
+	for _, name := range jsontext.Strings(gjson.Parse(loaded)) {
+		all = append(all, &store.Input{Kind: store.Recipe, Name: qualified(name), Level: store.Included})
+	}
+	return all
+}
+
+func qualified(recipe string) string {
+	if recipe, _, _ = strings.Cut(recipe, "@"); strings.Contains(recipe, "::") {
+		return recipe
+	}
+	return recipe + "::default"
+}
+
+func policy(name, group, revision string) []*store.Input {
+	return slices.DeleteFunc([]*store.Input{
+		{Kind: store.Policy, Name: "name", Value: name},
+		{Kind: store.Policy, Name: "group", Value: group},
+		{Kind: store.Policy, Name: "revision", Value: revision},
+	}, func(in *store.Input) bool { return in.Value == "" })
+}

@@ -1,0 +1,142 @@
+package chef
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/jsontext"
+	"runlog/store"
+)
+
+// level is one of a node's attribute levels, from the weakest.
+type level int
+
+const (
+	defaultLevel level = iota
+	normalLevel
+	overrideLevel
+	automaticLevel
+	levelCount
+)
+
+var levelNames = [levelCount]string{"default", "normal", "override", "automatic"}
+
+// branch is one top-level attribute of one level. Its pattern has holes for the
+// counters and clocks, which have no leaves.
+type branch struct {
+	key     string
+	pattern jsontext.Pattern
+	leaves  []*store.Input
+}
+
+// maxPath is the length from which a subtree counts as one value, so that long
+// keys cannot multiply.
+const maxPath = 512
+
+func (d *document) readNode() {
+	d.walker.Object(func(key []byte) {
+		if l := slices.Index(levelNames[:], string(key)); l >= 0 {
+			d.readLevel(level(l))
+		} else {
+			d.node[string(key)] = d.walker.Value()
+		}
+	})
+}
+
+func (d *document) readLevel(l level) {
+	w, expected := d.walker, d.before.levels[l]
+	branches := make([]*branch, 0, len(expected))
+	w.Object(func(key []byte) {
+		if l == automaticLevel && string(key) == "ohai_time" {
+			d.ohaiTime = w.Value().Float()
+			return
+		}
+		near := expected[:min(len(expected), lookAhead)]
+		if i := slices.IndexFunc(near, func(b *branch) bool { return b.key == string(key) }); i >= 0 {
+			known := expected[i]
+			expected = expected[i+1:]
+			if _, ok := w.Match(&known.pattern); ok {
+				branches = append(branches, known)
+				return
+			}
+		}
+		branches = append(branches, readBranch(w, l, string(key)))
+	})
+	d.levels[l] = branches
+}
+
+func readBranch(w *jsontext.Walker, l level, key string) *branch {
+	b, start := &branch{key: key}, w.At
+	var holes []jsontext.Hole
+	var visit func(path, last string)
+	visit = func(path, last string) {
+		switch {
+		case restless(l, key, path, last):
+			holes = append(holes, w.Hole())
+		case w.Peek() == '{' && len(path) < maxPath:
+			w.Object(func(key []byte) {
+				child := path + "." + string(key)
+				visit(child, child[len(path)+1:])
+			})
+		case l == automaticLevel:
+			b.leaves = append(b.leaves, &store.Input{Kind: store.Fact, Name: path, Value: w.Canonical()})
+		default:
+			b.leaves = append(b.leaves, &store.Input{Kind: store.Attribute, Name: path, Value: w.Canonical(), Level: levelNames[l]})
+		}
+	}
+	if l == automaticLevel && bookkeeping(key) {
+		w.Skip()
+	} else {
+		visit(key, key)
+	}
+	b.pattern = w.Pattern(start, holes)
+	return b
+}
+
+// bookkeeping reports whether Chef put an automatic attribute there to describe
+// the run, not the machine.
+func bookkeeping(key string) bool {
+	switch key {
+	case "cookbooks", "recipes", "expanded_run_list", "chef_guid", "policy_name", "policy_group", "policy_revision":
+		return true
+	}
+	return false
+}
+
+// restless reports whether an attribute is a counter or a clock. top and last
+// are the first and the last key of its path.
+func restless(l level, top, path, last string) bool {
+	if l != automaticLevel {
+		return path == "audit.json_file.location" // Chef puts the time in it
+	}
+	switch top {
+	case "counters", "uptime", "uptime_seconds", "idletime", "idletime_seconds", "sessions":
+		return true
+	case "memory":
+		return path != top && !slices.Contains([]string{"total", "swap", "hugepages", "hugepage_size"}, last)
+	case "filesystem", "filesystem2":
+		return strings.HasSuffix(last, "_used") || strings.HasSuffix(last, "_available")
+	case "cpu":
+		return last == "mhz" || last == "bogomips"
+	case "sysconf":
+		return strings.HasSuffix(last, "AVPHYS_PAGES")
+	case "network":
+		return last == "arp" || last == "neighbour_inet6" || strings.HasPrefix(last, "dhcp_lease_") || strings.HasSuffix(last, "_lft")
+	case "kernel":
+		return slices.Contains([]string{"refcount", "local_date_time", "last_boot_up_time", "number_of_processes", "number_of_users"}, last) ||
+			strings.HasPrefix(last, "free_")
+	}
+	return false
+}
+
+// automatic returns the text of a top-level automatic attribute.
+func (d *document) automatic(key string) gjson.Result {
+	for _, b := range d.levels[automaticLevel] {
+		if b.key == key {
+			return gjson.ParseBytes(b.pattern.Text())
+		}
+	}
+	return gjson.Result{}
+}

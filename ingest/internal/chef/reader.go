@@ -1,0 +1,146 @@
+// Package chef reads the messages of Chef's data collector, from Chef 12 on,
+// and the message that runlog's drop-in adds to them.
+//
+// Nearly all of a run_converge is the same as the one before. A Reader keeps the
+// parts of the last one as patterns, and a part that matches is neither
+// validated nor parsed again: its records are shared.
+package chef
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/jsontext"
+	"runlog/store"
+)
+
+// ErrForeign says that the data is no message of Chef's, or is not JSON.
+var ErrForeign = errors.New("not a Chef message")
+
+// Reader reads one message after another. Its zero value is ready.
+type Reader struct {
+	last   *memory
+	byNode map[string]*memory // by entity_uuid, which Chef writes early in a message
+}
+
+// maxNodes bounds how many nodes' last messages a Reader keeps.
+const maxNodes = 128
+
+// memory is what was made of one run_converge. It never changes afterwards.
+type memory struct {
+	levels    [levelCount][]*branch
+	resources []*resource
+	inputs    inputMemory
+}
+
+// document is a message while it is read.
+type document struct {
+	walker *jsontext.Walker
+	before *memory
+	memory
+	fields    map[string]gjson.Result // but for node and resources
+	node      map[string]gjson.Result // but for the attributes
+	ohaiTime  float64
+	durations []int64
+	fault     error
+}
+
+// Read returns the message in data, with data as its Raw. Any error but
+// ErrForeign says what is wrong with a message that is Chef's and valid JSON.
+func (r *Reader) Read(data []byte) (*store.Message, error) {
+	d := &document{walker: jsontext.NewWalker(data), before: cmp.Or(r.last, &memory{}),
+		fields: make(map[string]gjson.Result, 24), node: map[string]gjson.Result{}}
+	isObject := d.walker.Object(func(key []byte) {
+		switch string(key) {
+		case "node":
+			d.readNode()
+		case "resources":
+			d.readResources()
+		case "entity_uuid":
+			d.fields["entity_uuid"] = d.walker.Value()
+			d.before = cmp.Or(r.byNode[d.fields["entity_uuid"].Str], d.before)
+		default:
+			d.fields[string(key)] = d.walker.Value()
+		}
+	})
+	if !isObject || !d.walker.Finished() {
+		return nil, ErrForeign
+	}
+	m, err := d.message()
+	if err != nil {
+		return nil, err
+	}
+	if m.Raw = data; m.Kind == "run_converge" {
+		r.remember(d)
+	}
+	return m, nil
+}
+
+func (r *Reader) remember(d *document) {
+	if r.byNode == nil || len(r.byNode) > maxNodes {
+		r.byNode = map[string]*memory{}
+	}
+	kept := d.memory
+	r.last, r.byNode[d.fields["entity_uuid"].Str] = &kept, &kept
+}
+
+func (d *document) text(field string) string { return jsontext.String(d.fields[field]) }
+
+// The order of one run's messages in Chef's file, and how advanced each is.
+const (
+	phaseStart = iota + 1
+	phaseTrace
+	phaseSuccess
+	phaseFailure
+)
+
+func (d *document) message() (*store.Message, error) {
+	kind := d.fields["message_type"].Str
+	if !slices.Contains([]string{"run_start", "run_converge", "runlog_run"}, kind) {
+		return d.uninterpreted()
+	}
+	v, err := d.version()
+	if err != nil {
+		return nil, fmt.Errorf("this %s message %w", kind, err)
+	}
+	m := &store.Message{Time: v.Run.Start, Subject: v.Run.ID, Kind: kind, Sender: v.Run.Node, Runs: []*store.Version{v}}
+	switch kind {
+	case "run_start":
+		m.Phase, v.Stage = phaseStart, phaseStart
+	case "runlog_run":
+		m.Phase = phaseTrace // but its stage is the lowest, as Chef's own word counts
+		d.addTrace(v)
+	default:
+		if err := d.addOutcome(v); err != nil {
+			return nil, fmt.Errorf("this %s message %w", kind, err)
+		}
+		m.Phase = uint8(v.Stage)
+	}
+	return m, nil
+}
+
+// uninterpreted keeps the other messages that reach a data collector, such as an
+// InSpec report or a liveness ping.
+func (d *document) uninterpreted() (*store.Message, error) {
+	kind := d.fields["message_type"].Str
+	switch {
+	case kind != "":
+	case d.text("type") == "inspec_report" || d.fields["profiles"].IsArray() && d.fields["report_uuid"].Exists():
+		kind = "inspec_report"
+	case d.fields["event_type"].Str != "" && (d.fields["entity_uuid"].Exists() || d.fields["chef_server_fqdn"].Exists()):
+		kind = d.fields["event_type"].Str
+	default:
+		return nil, ErrForeign
+	}
+	m := &store.Message{Kind: kind, Sender: d.text("node_name"), Subject: d.text("id") + d.text("report_uuid")}
+	for _, field := range [...]string{"recorded_at", "@timestamp", "start_time", "end_time"} {
+		if t, ok := jsontext.Time(d.fields[field]); ok {
+			m.Time = t
+		}
+	}
+	return m, nil
+}

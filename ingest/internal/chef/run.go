@@ -1,0 +1,116 @@
+package chef
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/jsontext"
+	"runlog/store"
+)
+
+// version reads what every message of a run has. Its errors continue the
+// sentence "this run_start message ...".
+func (d *document) version() (*store.Version, error) {
+	id := d.fields["run_id"]
+	if id.Type != gjson.String || jsontext.ID(id) == "" {
+		return nil, errors.New("has no run_id")
+	}
+	run := store.Run{ID: jsontext.ID(id), Tool: store.Chef, Entity: jsontext.ID(d.fields["entity_uuid"]),
+		Node: cmp.Or(d.text("node_name"), jsontext.String(d.node["name"])), Client: d.text("source")}
+	var ok bool
+	if run.Start, ok = jsontext.Time(d.fields["start_time"]); !ok {
+		return nil, badTime("start_time", d.fields["start_time"])
+	}
+	return &store.Version{Run: run}, nil
+}
+
+func badTime(field string, v gjson.Result) error {
+	if v.Type == gjson.Null {
+		return fmt.Errorf("has no %s", field)
+	}
+	return fmt.Errorf("has the %s %.40s, but a time with a zone was expected, such as 2026-11-02T03:00:06Z", field, v.Raw)
+}
+
+// addOutcome reads the rest of a run_converge.
+func (d *document) addOutcome(v *store.Version) error {
+	if d.fault != nil {
+		return d.fault
+	}
+	run := &v.Run
+	end, ok := jsontext.Time(d.fields["end_time"])
+	if !ok && d.text("end_time") != "" {
+		return badTime("end_time", d.fields["end_time"])
+	}
+	run.End, run.Error, run.Tiebreak = end, readError(d.fields["error"]), int64(math.Round(d.ohaiTime*1e6))
+	switch status := strings.ToLower(strings.TrimSpace(d.text("status"))); {
+	case status == "success":
+		run.Status, v.Stage = store.Success, phaseSuccess
+	case status != "failure":
+		return fmt.Errorf("has the status %.40q, but success or failure was expected", status)
+	case run.Error != nil && run.Error.Class == "Chef::Exceptions::Reboot":
+		run.Status, v.Stage = store.Reboot, phaseFailure
+	default:
+		run.Status, v.Stage = store.Failure, phaseFailure
+	}
+	run.RunList = jsontext.Strings(d.fields["run_list"])
+	run.Partial = d.node["run_list"].IsArray() && len(run.RunList) > 0 &&
+		!slices.Equal(run.RunList, jsontext.Strings(d.node["run_list"]))
+	v.Actions, v.Durations = d.actions(), d.durations
+	v.Inputs, v.Facts = d.readInputs()
+	// Chef's own totals can disagree with its list.
+	run.Total = len(v.Actions)
+	for _, a := range v.Actions {
+		switch a.Status {
+		case store.Updated:
+			run.Updated++
+		case store.Failed:
+			run.Failed++
+		}
+	}
+	return nil
+}
+
+func readError(e gjson.Result) *store.RunError {
+	if e.Type == gjson.String {
+		return &store.RunError{Message: jsontext.String(e)}
+	}
+	class, message := jsontext.String(e.Get("class")), jsontext.String(e.Get("message"))
+	if class == "" && message == "" {
+		return nil
+	}
+	failure := &store.RunError{Class: class, Message: message, Title: jsontext.String(e.Get("description.title"))}
+	for _, section := range e.Get("description.sections").Array() {
+		for heading, text := range section.ForEach {
+			failure.Sections = append(failure.Sections, jsontext.String(heading), jsontext.String(text))
+		}
+	}
+	for _, line := range e.Get("backtrace").Array() {
+		if failure.Source = cookbookLine(jsontext.String(line)); failure.Source != "" {
+			break
+		}
+	}
+	return failure
+}
+
+// cookbookLine turns "/var/chef/cookbooks/web/recipes/default.rb:46:in `x'" into
+// "web/recipes/default.rb:46", and a frame outside the cookbooks into "".
+func cookbookLine(frame string) string {
+	const folder = "/cookbooks/"
+	at := strings.LastIndex(frame, folder)
+	if at < 0 {
+		return ""
+	}
+	file, rest, _ := strings.Cut(frame[at+len(folder):], ":")
+	line, _, _ := strings.Cut(rest, ":")
+	if _, err := strconv.Atoi(line); err != nil {
+		return ""
+	}
+	return file + ":" + line
+}

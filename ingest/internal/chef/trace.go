@@ -1,0 +1,83 @@
+package chef
+
+import (
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/jsontext"
+	"runlog/store"
+)
+
+// addTrace reads the rest of the drop-in's message, which docs/setup.md describes.
+func (d *document) addTrace(v *store.Version) {
+	t := &store.Trace{Start: d.fields["start_ns"].Int()}
+	if t.Start == 0 {
+		t.Start = v.Run.Start.UnixNano()
+	}
+	all := d.fields["actions"].Array()
+	for i, action := range all {
+		step, offset := readStep(action, i, len(all))
+		t.Steps, t.Offsets = append(t.Steps, step), append(t.Offsets, offset)
+	}
+	add := func(kind store.InputKind, name gjson.Result, value string) {
+		t.Inputs = append(t.Inputs, &store.Input{Kind: kind, Name: jsontext.String(name), Value: value})
+	}
+	for field, kind := range map[string]store.InputKind{"cookbook_files": store.CookbookFile, "data_bags": store.DataBag, "hooks_off": store.HookOff} {
+		if d.fields[field].IsObject() {
+			for name, value := range d.fields[field].ForEach {
+				add(kind, name, jsontext.String(value))
+			}
+		}
+	}
+	for recipe, reads := range d.fields["recipes"].ForEach {
+		add(store.RecipeAttributes, recipe, strings.Join(jsontext.Strings(reads.Get("attributes")), "\n"))
+		add(store.RecipeDataBags, recipe, strings.Join(jsontext.Strings(reads.Get("data_bags")), "\n"))
+	}
+	t.Inputs = sorted(t.Inputs)
+	for _, entry := range d.fields["trail"].Array() {
+		if parts := jsontext.Strings(entry); len(parts) == 3 {
+			v.Trail = append(v.Trail, store.Reason{Source: parts[0], Text: parts[1], Nanos: entry.Get("2").Int()})
+		}
+	}
+	v.Trace = t
+}
+
+func readStep(action gjson.Result, index, count int) (s *store.Step, offset int64) {
+	s = &store.Step{}
+	for key, value := range action.ForEach {
+		switch key.Str {
+		case "resource":
+			s.Resource = jsontext.String(value)
+		case "action":
+			s.Action = jsontext.String(value)
+		case "at_ms":
+			offset = value.Int()
+		case "nesting":
+			s.Nesting = int(min(max(0, value.Int()), int64(count)))
+		case "parent":
+			if parent := value.Int(); parent > int64(index) && parent < int64(count) {
+				s.Parent = int(parent) - index
+			}
+		case "source_line":
+			s.SourceLine = jsontext.String(value)
+		case "timing":
+			s.Timing = jsontext.String(value)
+		case "notified_by":
+			s.NotifiedBy = jsontext.Strings(value)
+		case "did":
+			s.Did = jsontext.Strings(value)
+		case "sources":
+			s.Sources = jsontext.Strings(value)
+		case "attributes":
+			s.Attributes = jsontext.Strings(value)
+		case "data_bags":
+			s.DataBags = jsontext.Strings(value)
+		case "dry_run":
+			s.Rehearsal = value.Bool()
+		case "guarded":
+			s.Guarded = value.Bool()
+		}
+	}
+	return s, offset
+}

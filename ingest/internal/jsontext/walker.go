@@ -1,0 +1,168 @@
+// Package jsontext holds what every format's reader needs beside gjson: a walk
+// that validates as it goes, and one spelling for each string, value and time.
+package jsontext
+
+import (
+	"bytes"
+
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/frame"
+)
+
+// Walker steps through JSON that may be invalid, and reads each byte once. It
+// always stands at the start of a value. After a fault it does nothing.
+type Walker struct {
+	Data  []byte
+	At    int
+	Depth int // how many arrays and objects are open
+	bad   bool
+}
+
+// NewWalker stands at the value in data.
+func NewWalker(data []byte) *Walker {
+	w := &Walker{Data: data}
+	w.Peek()
+	return w
+}
+
+// Valid reports whether all that was walked so far is valid JSON.
+func (w *Walker) Valid() bool { return !w.bad }
+
+// Finished reports whether Data was one valid value.
+func (w *Walker) Finished() bool {
+	w.Peek()
+	return !w.bad && w.At == len(w.Data)
+}
+
+// Peek passes over white space, and returns the next byte or 0.
+func (w *Walker) Peek() byte {
+	for ; w.At < len(w.Data) && !w.bad; w.At++ {
+		if c := w.Data[w.At]; c != ' ' && c != '\t' && c != '\r' && c != '\n' {
+			return c
+		}
+	}
+	return 0
+}
+
+// Skip passes over one value, and returns its text.
+func (w *Walker) Skip() []byte {
+	if w.bad {
+		return nil
+	}
+	start := w.At
+	end, ok := frame.Skip(w.Data, start, w.Depth)
+	if w.bad = !ok; w.bad {
+		return nil
+	}
+	w.At = end
+	return w.Data[start:end]
+}
+
+// Value passes over one value, and returns a copy of it.
+func (w *Walker) Value() gjson.Result { return gjson.ParseBytes(w.Skip()) }
+
+// Object calls member with each key, which must pass over that key's value. For
+// a value that is no object, it passes over it and returns false.
+func (w *Walker) Object(member func(key []byte)) bool {
+	return w.sequence('{', '}', func() {
+		if w.Peek() != '"' {
+			w.bad = true
+		}
+		key := w.Skip()
+		if w.expect(':'); !w.bad {
+			w.Peek()
+			member(unquote(key))
+		}
+	})
+}
+
+// Array is Object for an array.
+func (w *Walker) Array(element func()) bool { return w.sequence('[', ']', element) }
+
+func (w *Walker) sequence(open, end byte, each func()) bool {
+	if w.Peek() != open || w.Depth >= frame.MaxDepth {
+		w.Skip()
+		return false
+	}
+	w.At++
+	w.Depth++
+	for more := w.Peek() != end; more && !w.bad; {
+		each()
+		if more = w.Peek() == ','; more {
+			w.At++
+			w.Peek()
+		}
+	}
+	w.Depth--
+	w.expect(end)
+	return true
+}
+
+func (w *Walker) expect(c byte) {
+	if w.Peek() == c {
+		w.At++
+	} else {
+		w.bad = true
+	}
+}
+
+func unquote(quoted []byte) []byte {
+	if isPlain(quoted) {
+		return quoted[1 : len(quoted)-1]
+	}
+	return []byte(String(gjson.ParseBytes(quoted)))
+}
+
+// Pattern is the text of a value, with holes for the parts that change on every
+// run. Text that matches it is valid, and means the same but for the holes.
+type Pattern struct {
+	text  []byte
+	holes []Hole
+}
+
+// Hole is the extent of a value in a Walker's Data, and the Depth there.
+type Hole struct{ Start, End, Depth int }
+
+// Hole passes over one value, and returns its place.
+func (w *Walker) Hole() Hole {
+	start := w.At
+	w.Skip()
+	return Hole{start, w.At, w.Depth}
+}
+
+// Pattern copies the value that was walked from start to here.
+func (w *Walker) Pattern(start int, holes []Hole) Pattern {
+	for i := range holes {
+		holes[i].Start, holes[i].End = holes[i].Start-start, holes[i].End-start
+	}
+	return Pattern{bytes.Clone(w.Data[start:w.At]), holes}
+}
+
+// Text returns the value that the pattern was made from.
+func (p *Pattern) Text() []byte { return p.text }
+
+// Match passes over the next value if it matches p, which was made at the same
+// depth. It returns what stands in the last hole.
+func (w *Walker) Match(p *Pattern) (filling []byte, ok bool) {
+	at, from := w.At, 0
+	for _, hole := range p.holes {
+		if !bytes.HasPrefix(w.Data[at:], p.text[from:hole.Start]) {
+			return nil, false
+		}
+		start := at + hole.Start - from
+		if at, ok = frame.Skip(w.Data, start, hole.Depth); !ok {
+			return nil, false
+		}
+		filling, from = w.Data[start:at], hole.End
+	}
+	if len(p.text) == 0 || w.bad || !bytes.HasPrefix(w.Data[at:], p.text[from:]) {
+		return nil, false
+	}
+	// The number 12 starts like the number 1.
+	if at += len(p.text) - from; at < len(w.Data) && w.Data[at] > ' ' && w.Data[at] != ',' && w.Data[at] != '}' && w.Data[at] != ']' {
+		return nil, false
+	}
+	w.At = at
+	return filling, true
+}

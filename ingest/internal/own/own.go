@@ -1,0 +1,67 @@
+// Package own writes and reads the messages that runlog itself adds to an
+// archive. Being messages, they survive export, ingest and repair.
+package own
+
+import (
+	"encoding/json"
+	"errors"
+	"time"
+
+	"runlog/store"
+)
+
+// The message types.
+const (
+	noteType = "runlog_note"
+	gapType  = "runlog_gap"
+)
+
+type note struct {
+	Type   string `json:"message_type"`
+	RunID  string `json:"run_id"`
+	Node   string `json:"node_name"`
+	Source string `json:"source"`
+	Text   string `json:"reason"`
+	Nanos  int64  `json:"time_ns"`
+}
+
+type gap struct {
+	Type string     `json:"message_type"`
+	Node string     `json:"node_name"`
+	Tool store.Tool `json:"tool"`
+	From time.Time  `json:"from"`
+	To   time.Time  `json:"to"`
+	Runs int        `json:"runs"`
+}
+
+// Note returns the message that adds reason to a run's trail.
+func Note(run *store.Run, reason store.Reason) ([]byte, error) {
+	return json.Marshal(note{noteType, run.ID, run.Node, reason.Source, reason.Text, reason.Nanos})
+}
+
+// Gap returns the message that records a gap.
+func Gap(g store.Gap) ([]byte, error) {
+	return json.Marshal(gap{gapType, g.Node, g.Tool, g.From.UTC(), g.To.UTC(), g.Runs})
+}
+
+// Read adds its records to a message whose Kind is its message_type. It leaves
+// a message of any other type as it is.
+func Read(m *store.Message) error {
+	switch m.Kind {
+	case noteType:
+		var n note
+		if err := json.Unmarshal(m.Raw, &n); err != nil || n.RunID == "" {
+			return errors.New("this runlog_note message needs a run_id, a source, a reason and a time_ns")
+		}
+		m.Time, m.Subject = time.Unix(0, n.Nanos), n.RunID
+		m.Phase = 0xff // after the run's own messages, should they share a second
+		m.Note = &store.Note{RunID: n.RunID, Reason: store.Reason{Source: n.Source, Text: n.Text, Nanos: n.Nanos}}
+	case gapType:
+		var g gap
+		if err := json.Unmarshal(m.Raw, &g); err != nil || g.Tool == "" || g.From.IsZero() || g.To.Before(g.From) || g.Runs <= 0 {
+			return errors.New("this runlog_gap message needs a node_name, a tool, from, to and runs")
+		}
+		m.Time, m.Gap = g.From, &store.Gap{Node: g.Node, Tool: g.Tool, From: g.From, To: g.To, Runs: g.Runs}
+	}
+	return nil
+}

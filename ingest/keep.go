@@ -1,0 +1,122 @@
+package ingest
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"runlog/store"
+)
+
+const (
+	// batchTime bounds how long a query waits for the archive's lock.
+	batchTime = 300 * time.Millisecond
+	// idleTime is how long the lock is held while input waits on a pipe.
+	idleTime = 40 * time.Millisecond
+	// turnTime lets a process that queued for the lock take it.
+	turnTime = time.Millisecond
+	// maxNamed is how many rejections one batch names, lest a wrong file fill a mailbox.
+	maxNamed = 100
+)
+
+// keeper stores items in batches. Each batch is one transaction, so a message
+// and the place after it are stored together or not at all.
+type keeper struct {
+	archive *store.Archive
+	warn    func(string)
+	result  Result
+}
+
+// batch holds back its counts and warnings until it is committed. A warning may
+// wait on a pipe, and that must not happen under the lock.
+type batch struct {
+	Result
+	warnings []string
+	sources  map[string]*source
+}
+
+func (k *keeper) keepAll(ctx context.Context, q *queue) error {
+	for first := true; ; first = false {
+		select {
+		case it, ok := <-q.items:
+			if !ok {
+				return nil
+			}
+			if !first {
+				time.Sleep(turnTime)
+			}
+			if err := k.keepBatch(it, q); err != nil {
+				return err
+			}
+		case <-ctx.Done():
+			// What came from a pipe cannot be read again.
+			if len(q.items) == 0 {
+				return nil
+			}
+		}
+	}
+}
+
+func (k *keeper) keepBatch(first item, q *queue) error {
+	b := batch{sources: map[string]*source{}}
+	err := k.archive.Update(func(w *store.Writer) error {
+		idle := time.NewTimer(idleTime)
+		defer idle.Stop()
+		end := time.Now().Add(batchTime)
+		for it, more := first, true; more; {
+			b.keep(w, it)
+			q.release(it)
+			if time.Now().After(end) {
+				break
+			}
+			idle.Reset(idleTime)
+			select {
+			case it, more = <-q.items:
+			case <-idle.C:
+				more = false
+			}
+		}
+		for path, s := range b.sources {
+			w.SetSource(path, s.encode())
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if b.Rejected > maxNamed {
+		b.warnings = append(b.warnings, fmt.Sprintf("%d more were rejected; runlog export --rejected has them", b.Rejected-maxNamed))
+	}
+	for _, warning := range b.warnings {
+		k.warn(warning)
+	}
+	k.result = Result{k.result.Messages + b.Messages, k.result.Duplicates + b.Duplicates,
+		k.result.Rejected + b.Rejected, k.result.SkippedFiles + b.SkippedFiles}
+	return nil
+}
+
+func (b *batch) keep(w *store.Writer, it item) {
+	switch {
+	case it.skipped:
+		b.SkippedFiles++
+	case it.warning != "":
+		b.warnings = append(b.warnings, it.warning)
+	case it.rejection != nil:
+		w.Reject(*it.rejection)
+		if b.Rejected++; b.Rejected <= maxNamed {
+			b.warnings = append(b.warnings, it.rejection.Place+": "+it.rejection.Cause)
+		}
+	case it.message != nil:
+		if it.oddClock != "" && w.Run(it.message.Runs[0].Run.ID) == nil {
+			b.warnings = append(b.warnings, it.oddClock)
+		}
+		if w.Add(it.message) {
+			b.Messages++
+		} else {
+			b.Duplicates++
+		}
+	}
+	if it.source != nil {
+		b.sources[it.path] = it.source
+	}
+}

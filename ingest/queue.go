@@ -1,0 +1,83 @@
+package ingest
+
+import (
+	"context"
+
+	"runlog/store"
+)
+
+// item is one step of reading: any of a message, a rejection, a skipped file,
+// a warning, and how far a file has been read once those are stored.
+type item struct {
+	message   *store.Message
+	rejection *store.Rejection
+	skipped   bool
+	warning   string
+	// oddClock is a warning about the message, to give only if it is new.
+	oddClock string
+	path     string
+	source   *source
+	// taken is closed when the message's Raw is no longer needed.
+	taken chan struct{}
+}
+
+const (
+	queueLength = 16
+	// maxCopied is the size from which a message is lent rather than copied,
+	// which keeps the queue's memory small.
+	maxCopied = 1 << 20
+	// smallMessage is the size up to which a copy is not worth a reused buffer.
+	smallMessage = 4 << 10
+)
+
+// queue carries items from the readers to the keeper.
+type queue struct {
+	items   chan item
+	buffers chan []byte
+}
+
+func newQueue() *queue {
+	return &queue{make(chan item, queueLength), make(chan []byte, queueLength+2)}
+}
+
+// send returns once the item no longer depends on the reader's buffer.
+func (q *queue) send(ctx context.Context, it item) error {
+	switch m := it.message; {
+	case m == nil:
+	case len(m.Raw) > maxCopied:
+		it.taken = make(chan struct{})
+	case len(m.Raw) <= smallMessage:
+		m.Raw = append([]byte(nil), m.Raw...)
+	default:
+		var buffer []byte
+		select {
+		case buffer = <-q.buffers:
+		default:
+		}
+		m.Raw = append(buffer[:0], m.Raw...)
+	}
+	select {
+	case q.items <- it:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	if it.taken != nil {
+		select {
+		case <-it.taken:
+		case <-ctx.Done():
+		}
+	}
+	return ctx.Err()
+}
+
+func (q *queue) release(it item) {
+	switch {
+	case it.taken != nil:
+		close(it.taken)
+	case it.message != nil && len(it.message.Raw) > smallMessage:
+		select {
+		case q.buffers <- it.message.Raw:
+		default:
+		}
+	}
+}

@@ -1,0 +1,167 @@
+package ingest
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"time"
+
+	"runlog/ingest/internal/frame"
+	"runlog/ingest/internal/tail"
+	"runlog/store"
+)
+
+// A file in a folder that starts with more faults than this is taken for
+// something else, and skipped.
+const (
+	maxHeld      = 1000
+	maxHeldBytes = 16 << 20
+)
+
+var errSkipFile = errors.New("nothing recognised")
+
+// fileReader reads targets one after another, and queues what it finds.
+type fileReader struct {
+	ctx     context.Context
+	queue   *queue
+	options Options
+	decoder decoder
+	known   map[string]source
+	skipped map[string]time.Time // files with nothing in them for us, and when they last changed
+}
+
+func newFileReader(ctx context.Context, q *queue, known map[string]source, o Options) *fileReader {
+	return &fileReader{ctx: ctx, queue: q, options: o, known: maps.Clone(known), skipped: map[string]time.Time{}}
+}
+
+func (r *fileReader) readAll(targets []target) error {
+	reported := map[string]bool{}
+	for {
+		var failures []error
+		for _, t := range targets {
+			if err := r.read(t); err != nil && r.ctx.Err() == nil {
+				failures = append(failures, err)
+			}
+		}
+		if !r.options.Follow || len(targets) == 0 || targets[0].kind == stream {
+			return errors.Join(failures...)
+		}
+		for _, err := range failures {
+			if !reported[err.Error()] {
+				reported[err.Error()] = true
+				_ = r.queue.send(r.ctx, item{warning: err.Error() + "; waiting for it"}) // an ended context shows below
+			}
+		}
+		select {
+		case <-r.ctx.Done():
+			return nil
+		case <-time.After(followInterval):
+		}
+	}
+}
+
+func (r *fileReader) read(t target) error {
+	var err error
+	switch t.kind {
+	case stream:
+		err = r.readStream(t)
+	case folder:
+		return r.readFolder(t)
+	default:
+		err = r.readFile(t, nil)
+	}
+	if err == nil || t.optional && errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return cannotRead(t.name, err)
+}
+
+func cannotRead(name string, err error) error {
+	var system *fs.PathError
+	if errors.As(err, &system) && filepath.Base(system.Path) == filepath.Base(name) {
+		err = system.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", name, err)
+}
+
+func (r *fileReader) tailOptions() tail.Options {
+	return tail.Options{Claim: r.decoder.claim, Progress: r.options.Progress}
+}
+
+func (r *fileReader) readStream(t target) error {
+	in, name := r.options.Stdin, "stdin"
+	if t.name != "-" {
+		file, err := os.Open(t.path)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		in, name = file, t.name
+	}
+	clock := newClockWatch(runMark{})
+	return tail.Stream(in, name, r.tailOptions(), func(f frame.Frame, file string, _ func() tail.State) error {
+		it, _ := r.item(f, file, clock)
+		return r.queue.send(r.ctx, it)
+	})
+}
+
+// readFile reads what is new in a file. others is what is known of the files
+// that a folder's member may have been rotated from.
+func (r *fileReader) readFile(t target, others []tail.State) error {
+	old, known := r.known[t.path]
+	kind := t.kind
+	if old.kind == namedFile {
+		kind = namedFile
+	}
+	o := r.tailOptions()
+	o.NoSiblings, o.Known = kind == member, others
+	clock := newClockWatch(old.last)
+	// A new member's faults are held back until it shows something that we know.
+	ours, held, heldBytes := known || t.kind == namedFile, []item{}, 0
+	state, err := tail.Read(t.path, old.state, o, func(f frame.Frame, file string, after func() tail.State) error {
+		it, isKnown := r.item(f, filepath.Join(filepath.Dir(t.name), filepath.Base(file)), clock)
+		it.path, it.source = t.path, &source{kind, after(), clock.last}
+		if held, ours = append(held, it), ours || isKnown; !ours {
+			if heldBytes += len(it.rejection.Data); len(held) > maxHeld || heldBytes > maxHeldBytes {
+				return errSkipFile
+			}
+			return nil
+		}
+		for _, it := range held {
+			if err := r.queue.send(r.ctx, it); err != nil {
+				return err
+			}
+		}
+		held = held[:0]
+		return nil
+	})
+	if !ours && (len(held) > 0 || err == nil && !state.Started()) {
+		return errSkipFile
+	}
+	if state.Equal(old.state) && (err != nil || kind == old.kind) {
+		return err
+	}
+	now := source{kind, state, clock.last}
+	r.known[t.path] = now
+	return errors.Join(err, r.queue.send(r.ctx, item{path: t.path, source: &now}))
+}
+
+// item turns a frame into an item, and reports whether its format is a known one.
+func (r *fileReader) item(f frame.Frame, file string, clock *clockWatch) (it item, known bool) {
+	m, err := r.decoder.decode(f, file)
+	if err != nil {
+		data := f.Data[:min(len(f.Data), frame.MaxRejected)]
+		return item{rejection: &store.Rejection{Time: time.Now(), Place: fmt.Sprintf("%s:%d", file, f.Line),
+			Cause: err.Error(), Data: bytes.Clone(data)}}, recognised(err)
+	}
+	it.message = m
+	if warning := clock.check(m); warning != "" {
+		it.oddClock = fmt.Sprintf("%s:%d: %s", file, f.Line, warning)
+	}
+	return it, true
+}

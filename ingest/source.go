@@ -1,0 +1,74 @@
+package ingest
+
+import (
+	"encoding/binary"
+	"maps"
+	"slices"
+
+	"runlog/ingest/internal/tail"
+	"runlog/store"
+)
+
+// pathKind says how a path came to be read.
+type pathKind byte
+
+const (
+	namedFile pathKind = 'f' // read with its rotated siblings
+	folder    pathKind = 'd'
+	member    pathKind = 'm' // of a folder
+	stream    pathKind = 's' // never remembered
+)
+
+// source is what the archive remembers about a path.
+type source struct {
+	kind  pathKind
+	state tail.State
+	// last is the run that came last in the file, to notice a clock going back.
+	last runMark
+}
+
+func (s source) encode() string {
+	out := binary.AppendVarint([]byte{byte(s.kind)}, s.last.start)
+	out = binary.AppendUvarint(out, uint64(s.last.node))
+	state, _ := s.state.MarshalBinary() // it cannot fail
+	return string(append(out, state...))
+}
+
+// decodeSource forgets a state that it cannot read, which only means that the
+// file is read again.
+func decodeSource(value string) source {
+	if value == "" {
+		return source{kind: namedFile}
+	}
+	s, rest := source{kind: pathKind(value[0])}, []byte(value[1:])
+	start, n := binary.Varint(rest)
+	if n <= 0 {
+		return s
+	}
+	node, m := binary.Uvarint(rest[n:])
+	if m <= 0 || s.state.UnmarshalBinary(rest[n+m:]) != nil {
+		return source{kind: s.kind}
+	}
+	s.last = runMark{uint32(node), start}
+	return s
+}
+
+func readSources(r *store.Reader) map[string]source {
+	all := map[string]source{}
+	for path, value := range r.Sources() {
+		all[path] = decodeSource(value)
+	}
+	return all
+}
+
+// Unread returns the files that were read before and have grown since.
+func Unread(r *store.Reader) []string {
+	var paths []string
+	sources := readSources(r)
+	for _, path := range slices.Sorted(maps.Keys(sources)) {
+		if s := sources[path]; s.kind != folder && tail.Unread(path, s.state) > 0 {
+			paths = append(paths, path)
+		}
+	}
+	return paths
+}

@@ -68,7 +68,7 @@ func readRoot(tx *kv.Tx) (*root, error) {
 
 func (r *root) write(tx *kv.Tx) {
 	var out wire.Writer
-	out.Uint(tx.Serial)
+	out.Uint(tx.Serial + 1)
 	out.Uint(r.identity)
 	for _, byName := range []map[string]uint32{r.lastIDs, r.tables} {
 		out.Len(len(byName))

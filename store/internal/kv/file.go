@@ -85,6 +85,9 @@ func transactOn(file *os.File, write bool, fn func(*Tx) error) error {
 			return &Damage{Cause: fmt.Sprintf("it is cut off after %d of %d bytes", info.Size(), bolt.Size())}
 		}
 		tx := &Tx{Serial: uint64(bolt.ID()), bolt: bolt, buckets: map[string]*bbolt.Bucket{}}
+		if write {
+			tx.Serial--
+		}
 		if err := fn(tx); err != nil || !tx.wrote {
 			return err
 		}

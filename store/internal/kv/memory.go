@@ -16,7 +16,7 @@ type Memory struct {
 
 // NewMemory returns a Memory with what initial stores in it.
 func NewMemory(initial func(*Tx)) *Memory {
-	m := &Memory{values: map[address][]byte{}}
+	m := &Memory{values: map[address][]byte{}, serial: 1}
 	initial(&Tx{memory: m.values})
 	return m
 }
@@ -28,7 +28,7 @@ func (m *Memory) View(fn func(*Tx) error) error {
 
 // Update runs fn.
 func (m *Memory) Update(fn func(*Tx) error) error {
-	tx := &Tx{Serial: m.serial + 1, memory: m.values}
+	tx := &Tx{Serial: m.serial, memory: m.values}
 	err := catch(func() error { return fn(tx) })
 	if tx.wrote {
 		m.serial++

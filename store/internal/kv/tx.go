@@ -37,7 +37,7 @@ func Must(err error, bucket string, id uint32) {
 
 // Tx is a transaction.
 type Tx struct {
-	// Serial counts the commits up to and including this transaction.
+	// Serial numbers the last commit. This transaction's would be the next.
 	Serial  uint64
 	bolt    *bbolt.Tx
 	buckets map[string]*bbolt.Bucket

@@ -19,12 +19,12 @@ func (p *page) trail(trail query.Trail) {
 			}
 			p.write(field{label: "note", text: r.Text, aside: around("(", join(", ", r.Source, local(&at, toMinuteZone)), ")"), asideStyle: faint})
 		case own == "command":
-			p.field("run as", r.Text)
+			p.field("launched", r.Text)
 		case own == "cron", own == "sudo", own == "systemd", own == "shell":
 			if strings.Contains(r.Text, own) {
 				own = ""
 			}
-			p.field("run by", join(": ", own, r.Text))
+			p.field("origin", join(": ", own, r.Text))
 		}
 	}
 }

@@ -36,7 +36,7 @@ func isReference(v string) bool {
 
 // isPath asks for more than a leading slash, which one base64 key in 64 has.
 func isPath(v string) bool {
-	if strings.ContainsAny(v, "\n=") {
+	if len(v) > 4096 || strings.ContainsAny(v, "\n=") {
 		return false
 	}
 	return startsWithOneOf(v, "/etc/", "/var/", "/usr/", "/opt/", "/srv/", "/run/", "/home/", "/root/", "/tmp/",

@@ -1,0 +1,110 @@
+// Package cli is runlog's command line.
+//
+// Each command has a file that registers it from an init function. It parses
+// its flags, asks query, and hands the answer to report: see nodes.go for the
+// shortest. It returns errors and never prints them.
+package cli
+
+import (
+	"cmp"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+)
+
+// command describes one subcommand.
+type command struct {
+	name string
+	// args names the arguments for --help, and minArgs and maxArgs count them.
+	// A maxArgs of -1 is no limit.
+	args             string
+	minArgs, maxArgs int
+	summary          string
+	// details and examples complete --help. Keep their lines under 76 columns.
+	details  string
+	examples []string
+	// flags builds the command's own flags, anew for each run.
+	flags func() []cli.Flag
+	// query marks a command that only reads the archive, and so takes --from.
+	query bool
+	// failure, when it is not 0, is the exit code of every error but an exitStatus.
+	failure int
+	run     func(*call) error
+}
+
+var commands []*command
+
+func register(c command) { commands = append(commands, &c) }
+
+func findCommand(name string) *command {
+	if i := slices.IndexFunc(commands, func(c *command) bool { return c.name == name }); i >= 0 {
+		return commands[i]
+	}
+	return nil
+}
+
+func (c *command) allFlags() []cli.Flag {
+	var flags []cli.Flag
+	if c.flags != nil {
+		flags = c.flags()
+	}
+	return append(flags, globalFlags(c.query)...)
+}
+
+// Main runs the process's command line and returns its exit code.
+func Main() int {
+	// A closed pipe then comes back as an error, in place of killing the process.
+	signal.Ignore(syscall.SIGPIPE)
+	return Run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+}
+
+// Run runs a command line, without the program's name, and returns its exit code.
+func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	c := &call{stdin: stdin, stdout: stdout, stderr: stderr}
+	line, err := parseLine(args)
+	if err == nil {
+		err = newApp(c).Run(append([]string{"runlog"}, line.ordered()...))
+	}
+	return c.exit(line.command, err)
+}
+
+func newApp(c *call) *cli.App {
+	app := &cli.App{
+		Name:                      "runlog",
+		HelpName:                  "runlog",
+		Usage:                     "which files did Chef change, and why",
+		Version:                   versionText(),
+		Flags:                     globalFlags(true),
+		CustomAppHelpTemplate:     appHelp,
+		HideHelpCommand:           true,
+		DisableSliceFlagSeparator: true,
+		Reader:                    c.stdin,
+		Writer:                    c.stdout,
+		ErrWriter:                 c.stderr,
+		OnUsageError:              onUsageError,
+		ExitErrHandler:            func(*cli.Context, error) {}, // call.exit decides
+	}
+	for _, cmd := range commands {
+		app.Commands = append(app.Commands, &cli.Command{
+			Name:               cmd.name,
+			Usage:              cmd.summary,
+			ArgsUsage:          cmd.args,
+			Description:        cmd.description(),
+			Flags:              cmd.allFlags(),
+			CustomHelpTemplate: commandHelp,
+			HideHelpCommand:    true,
+			OnUsageError:       onUsageError,
+			Action:             func(ctx *cli.Context) error { return c.start(cmd, ctx) },
+		})
+	}
+	slices.SortFunc(app.Commands, func(a, b *cli.Command) int { return cmp.Compare(a.Name, b.Name) })
+	return app
+}
+
+func onUsageError(ctx *cli.Context, err error, _ bool) error {
+	return usageError(err.Error(), helpHint(findCommand(ctx.Command.Name)))
+}

@@ -1,0 +1,31 @@
+package cli
+
+import (
+	"github.com/urfave/cli/v2"
+
+	"runlog/query"
+	"runlog/report"
+)
+
+const historyRows = 20
+
+func init() {
+	register(command{
+		name: "history", args: "RESOURCE", minArgs: 1, maxArgs: 1, query: true,
+		summary:  "list every change to a file or resource, newest first",
+		details:  resourceHelp + "\n" + timeHelp,
+		examples: []string{"runlog history /etc/motd", "runlog history 'service[nginx]' --since 4w"},
+		flags:    func() []cli.Flag { return windowFlags(historyRows) },
+		run:      runHistory,
+	})
+}
+
+func runHistory(c *call) error {
+	window, err := c.window(historyRows)
+	if err != nil {
+		return err
+	}
+	return answer(c, func(q *query.Query) (query.List[query.Change], error) {
+		return q.History(c.Args().First(), window)
+	}, (*report.Printer).History)
+}

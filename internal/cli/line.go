@@ -1,0 +1,138 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+	"github.com/xrash/smetrics"
+)
+
+// commandLine is a command line taken apart. urfave/cli ignores a flag that follows an
+// argument, and loses one that precedes the command, so it gets them in order.
+type commandLine struct {
+	command       *command
+	flags, args   []string
+	help, version bool
+}
+
+func (l commandLine) ordered() []string {
+	switch {
+	case l.version:
+		return []string{"--version"}
+	case l.command == nil:
+		return []string{"--help"}
+	case l.help:
+		return []string{l.command.name, "--help"}
+	}
+	return slices.Concat([]string{l.command.name}, l.flags, []string{"--"}, l.args)
+}
+
+func parseLine(args []string) (l commandLine, err error) {
+	known := globalFlags(true)
+	flagsEnded := false
+	for len(args) > 0 && err == nil {
+		arg := args[0]
+		args = args[1:]
+		switch isFlag := !flagsEnded && len(arg) > 1 && arg[0] == '-'; {
+		case isFlag && arg == "--":
+			flagsEnded = true
+		case isFlag:
+			args, err = l.takeFlag(known, arg, args)
+		case l.command != nil:
+			l.args = append(l.args, arg)
+		case arg == "help":
+			l.help = true
+		default:
+			if l.command = findCommand(arg); l.command == nil {
+				return l, unknownCommand(arg)
+			}
+			known = append(l.command.allFlags(), known...)
+		}
+	}
+	if err != nil || l.help || l.version {
+		return l, err
+	}
+	return l, l.check()
+}
+
+// takeFlag records the flag arg, and returns the arguments after its value.
+func (l *commandLine) takeFlag(known []cli.Flag, arg string, rest []string) ([]string, error) {
+	name, value, hasValue := strings.Cut(strings.TrimPrefix(arg[1:], "-"), "=")
+	i := slices.IndexFunc(known, func(f cli.Flag) bool { return slices.Contains(f.Names(), name) })
+	switch {
+	case i < 0 && (name == "help" || name == "h"):
+		l.help = true
+		return rest, nil
+	case i < 0 && (name == "version" || name == "v" && l.command == nil):
+		l.version = true
+		return rest, nil
+	case i < 0:
+		return rest, l.unknownFlag(name, known)
+	}
+	if f, ok := known[i].(cli.DocGenerationFlag); !ok || !f.TakesValue() {
+		l.flags = append(l.flags, arg)
+		return rest, nil
+	}
+	if !hasValue && len(rest) > 0 && !strings.HasPrefix(rest[0], "--") {
+		value, rest = rest[0], rest[1:]
+	}
+	// An empty value is most often a script's unset variable.
+	if value == "" {
+		return rest, usageError("--"+name+" needs a value", helpHint(l.command))
+	}
+	l.flags = append(l.flags, "--"+name+"="+value)
+	return rest, nil
+}
+
+func (l commandLine) check() error {
+	c := l.command
+	switch {
+	case c == nil && len(l.flags) > 0:
+		return usageError("no command was given", helpHint(nil))
+	case c == nil:
+		return nil
+	case !c.query && slices.ContainsFunc(l.flags, func(f string) bool { return strings.HasPrefix(f, "--from=") }):
+		return usageError("--from is only for queries, and "+c.name+" is not one", helpHint(c))
+	case len(l.args) < c.minArgs:
+		return usageError(c.name+" needs "+c.args, "for example: "+c.examples[0])
+	case c.maxArgs >= 0 && len(l.args) > c.maxArgs:
+		return usageError(fmt.Sprintf("%s does not expect the argument %q", c.name, l.args[c.maxArgs]),
+			strings.TrimSpace("usage: runlog "+c.name+" "+c.args))
+	}
+	return nil
+}
+
+func unknownCommand(name string) error {
+	var names []string
+	for _, c := range commands {
+		names = append(names, c.name)
+	}
+	return usageError(fmt.Sprintf("unknown command %q", name), suggest(name, names, "")+helpHint(nil))
+}
+
+func (l commandLine) unknownFlag(name string, known []cli.Flag) error {
+	var names []string
+	for _, f := range known {
+		names = append(names, f.Names()...)
+	}
+	if l.command == nil {
+		return usageError("unknown flag --"+name, suggest(name, names, "--")+"a command's own flags go after it")
+	}
+	return usageError(l.command.name+" has no flag --"+name, suggest(name, names, "--")+helpHint(l.command))
+}
+
+// suggest asks about the name nearest to a mistyped one, if any is near.
+func suggest(typed string, names []string, prefix string) string {
+	best, bestScore := "", 0.8
+	for _, name := range names {
+		if score := smetrics.JaroWinkler(typed, name, 0.7, 4); score > bestScore {
+			best, bestScore = name, score
+		}
+	}
+	if best == "" {
+		return ""
+	}
+	return "did you mean " + prefix + best + "? "
+}

@@ -2,16 +2,37 @@ package ingest
 
 import (
 	"errors"
+	"fmt"
+	"strings"
 
 	"runlog/ingest/internal/chef"
 	"runlog/ingest/internal/frame"
-	"runlog/ingest/internal/own"
 	"runlog/store"
 )
 
+// format reads one kind of input other than a Chef run. Each has a file that
+// registers it from an init function.
+type format struct {
+	// name completes "expected ...", and is empty for what users do not write.
+	name string
+	// read returns nil and no error for input of another format. An error says
+	// what is wrong with input of this one. It may set Raw to an envelope.
+	read func(in input) (*store.Message, error)
+}
+
+var formats []format
+
+// input is a frame, and where it came from. A frame with a Fault is offered
+// only if it has a Prefix, as a payload need not be JSON.
+type input struct {
+	frame.Frame
+	file string
+	// messageType is that field of a JSON object, or "".
+	messageType string
+}
+
 // errUnrecognised is the fault of valid JSON in no format that runlog reads.
-var errUnrecognised = errors.New("this JSON is in no format that runlog reads: expected a Chef data-collector message, " +
-	"with a message_type such as run_start or run_converge")
+var errUnrecognised = errors.New("this JSON is in no format that runlog reads")
 
 // decoder recognises messages by their content.
 type decoder struct {
@@ -32,19 +53,59 @@ func (d *decoder) claim(line []byte) bool {
 func (d *decoder) decode(f frame.Frame, file string) (*store.Message, error) {
 	m, err := d.claimed, error(nil)
 	switch {
-	case f.Fault != "":
+	case f.Fault != "" && f.Prefix == "":
 		return nil, framingFault(f.Fault)
+	case f.Fault != "":
+		m, err = nil, framingFault(f.Fault)
 	case !f.Claimed:
-		m, err = d.chef.Read(f.Data)
+		if m, err = d.chef.Read(f.Data); errors.Is(err, chef.ErrForeign) {
+			err = errUnrecognised
+		} else if err != nil {
+			return nil, err
+		}
 	}
-	if errors.Is(err, chef.ErrForeign) {
-		return nil, errUnrecognised
+	if m == nil || len(m.Runs) == 0 {
+		in := input{Frame: f, file: file}
+		if m != nil {
+			in.messageType = m.Kind
+		}
+		if other, otherErr := readOther(in); other != nil || otherErr != nil {
+			return other, otherErr
+		}
 	}
-	if err != nil {
-		return nil, err
+	if errors.Is(err, errUnrecognised) {
+		return nil, fmt.Errorf("%w: expected %s", err, expected())
 	}
-	m.Raw = f.Data
-	return m, own.Read(m)
+	if m != nil {
+		m.Raw = f.Data
+	}
+	return m, err
+}
+
+func readOther(in input) (*store.Message, error) {
+	for _, f := range formats {
+		m, err := f.read(in)
+		if err != nil {
+			return nil, err
+		}
+		if m != nil {
+			if m.Raw == nil {
+				m.Raw = in.Data
+			}
+			return m, nil
+		}
+	}
+	return nil, nil
+}
+
+func expected() string {
+	names := []string{"a Chef data-collector message, with a message_type such as run_converge"}
+	for _, f := range formats {
+		if f.name != "" {
+			names = append(names, f.name)
+		}
+	}
+	return strings.Join(names, ", or ")
 }
 
 // framingFault is the fault of bytes that are not one JSON value.

@@ -77,7 +77,7 @@ func Run(ctx context.Context, a *store.Archive, paths []string, o Options) (Resu
 	case ctx.Err() != nil && o.Follow:
 		return k.result, nil
 	case ctx.Err() != nil:
-		return k.result, errors.New("interrupted; the next call carries on from here")
+		return k.result, ctx.Err()
 	}
 	if err := errors.Join(failures...); err != nil || exists {
 		return k.result, err

@@ -22,3 +22,5 @@ func (c *change) policy() []*suspect {
 	}
 	return nil
 }
+
+func (c *change) withPolicies(causes []Cause) []Cause { return causes }

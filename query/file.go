@@ -73,7 +73,8 @@ func (q *Query) file(p *managedPath, inventories map[*store.Timeline]*inventory)
 		last = s.action()
 		k = p.resources[slices.IndexFunc(p.resources, func(k known) bool { return k.timeline == s.Timeline() && k.is(last) })]
 		out.Path, out.Resource, out.RunID, out.Time = k.Path, k.resource(), optional(s.ID), optional(s.time())
-		if causes := q.newChange(s).causes(); len(causes) > 0 {
+		c := q.newChange(s)
+		if causes := c.withPolicies(c.causes()); len(causes) > 0 {
 			out.Cause = &causes[0]
 		}
 	}

@@ -40,6 +40,16 @@ func strength(certainty string) int {
 
 // causes returns why the change happened, best first.
 func (c *change) causes() []Cause {
+	switch c.Tool {
+	case store.Ansible:
+		return c.ansibleCauses()
+	case store.Ganeti:
+		return c.ganetiCauses()
+	}
+	return c.chefCauses()
+}
+
+func (c *change) chefCauses() []Cause {
 	notified := c.notified()
 	if cause, ok := c.firstRun(); ok {
 		return append([]Cause{cause}, filter(notified, func(Cause) bool { return c.trace != nil })...)
@@ -120,7 +130,7 @@ func (q *Query) explain(s sighting) Change {
 	c, a := q.newChange(s), s.action()
 	out := Change{Resource: a.Resource(), Path: optional(a.Path), Node: s.Node, Tool: string(s.Tool), RunID: optional(s.ID),
 		Time: optional(s.time()), Action: optional(a.Action), Diff: optional(a.Diff), Changes: propertyChanges(a),
-		Causes: c.causes(), Via: c.via(), Cookbook: a.Cookbook, CookbookVersion: a.Version, SourceLine: c.sourceLine(), Command: a.Command}
+		Causes: c.withPolicies(c.causes()), Via: c.via(), Cookbook: a.Cookbook, CookbookVersion: a.Version, SourceLine: c.sourceLine(), Command: a.Command}
 	out.Trail = q.changeTrail(s, out.Via)
 	if c.base.found() {
 		out.ComparedWith = c.base.ID
@@ -128,7 +138,7 @@ func (q *Query) explain(s sighting) Change {
 			out.Changes = declaredChanges(c.base.action(), a) // a custom resource seldom looks at what is there
 		}
 	}
-	out.Context = c.context()
+	out.Context = append(c.context(), c.eventContext()...)
 	return out
 }
 

@@ -21,7 +21,7 @@ type Gap struct {
 // gapTable: timeline, last second, first second, count -> nothing.
 const gapTable = "gaps"
 
-func (w *Writer) addGap(g *Gap) {
+func (g *Gap) add(w *Writer) {
 	key := wire.Writer(w.timeline(g.Node, g.Tool).key + secondKey(g.To) + secondKey(g.From))
 	key.Len(g.Runs)
 	w.table(gapTable).Put(string(key), "")

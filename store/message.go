@@ -22,10 +22,12 @@ type Message struct {
 	// Messages of one Kind from one Sender are alike, and are stored as such.
 	Kind, Sender string
 
-	Runs []*Version
-	Note *Note
-	Gap  *Gap
+	Runs    []*Version
+	Records []Record
 }
+
+// Record is something other than a run that a message says, such as a *Note.
+type Record interface{ add(*Writer) }
 
 const (
 	// orderTable: second, subject's hash, phase, checksum, message number -> nothing.
@@ -51,11 +53,8 @@ func (w *Writer) Add(m *Message) bool {
 	for _, v := range m.Runs {
 		w.addVersion(v, carrier{id, values, parseNumber(place[len(place)-4:])})
 	}
-	if m.Note != nil {
-		w.addNote(m.Note)
-	}
-	if m.Gap != nil {
-		w.addGap(m.Gap)
+	for _, record := range m.Records {
+		record.add(w)
 	}
 	return true
 }

@@ -53,7 +53,7 @@ func (w *Writer) addTrail(runID string, trail []Reason) {
 	}
 }
 
-func (w *Writer) addNote(n *Note) {
+func (n *Note) add(w *Writer) {
 	key := wire.Writer(binary.BigEndian.AppendUint64([]byte(idKey(n.RunID)+notePart), uint64(n.Nanos)))
 	writeTrail(&key, []Reason{n.Reason})
 	w.table(trailTable).Put(string(key), "")

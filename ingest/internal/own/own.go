@@ -44,24 +44,27 @@ func Gap(g store.Gap) ([]byte, error) {
 	return json.Marshal(gap{gapType, g.Node, g.Tool, g.From.UTC(), g.To.UTC(), g.Runs})
 }
 
-// Read adds its records to a message whose Kind is its message_type. It leaves
-// a message of any other type as it is.
-func Read(m *store.Message) error {
-	switch m.Kind {
+// Read returns the message in data, or nil if messageType is none of ours.
+func Read(messageType string, data []byte) (*store.Message, error) {
+	switch messageType {
 	case noteType:
 		var n note
-		if err := json.Unmarshal(m.Raw, &n); err != nil || n.RunID == "" {
-			return errors.New("this runlog_note message needs a run_id, a source, a reason and a time_ns")
+		if err := json.Unmarshal(data, &n); err != nil || n.RunID == "" {
+			return nil, errors.New("this runlog_note message needs a run_id, a source, a reason and a time_ns")
 		}
-		m.Time, m.Subject = time.Unix(0, n.Nanos), n.RunID
-		m.Phase = 0xff // after the run's own messages, should they share a second
-		m.Note = &store.Note{RunID: n.RunID, Reason: store.Reason{Source: n.Source, Text: n.Text, Nanos: n.Nanos}}
+		record := &store.Note{RunID: n.RunID, Reason: store.Reason{Source: n.Source, Text: n.Text, Nanos: n.Nanos}}
+		return &store.Message{Kind: noteType, Sender: n.Node, Time: time.Unix(0, n.Nanos), Subject: n.RunID,
+			Phase: lastPhase, Records: []store.Record{record}}, nil
 	case gapType:
 		var g gap
-		if err := json.Unmarshal(m.Raw, &g); err != nil || g.Tool == "" || g.From.IsZero() || g.To.Before(g.From) || g.Runs <= 0 {
-			return errors.New("this runlog_gap message needs a node_name, a tool, from, to and runs")
+		if err := json.Unmarshal(data, &g); err != nil || g.Tool == "" || g.From.IsZero() || g.To.Before(g.From) || g.Runs <= 0 {
+			return nil, errors.New("this runlog_gap message needs a node_name, a tool, from, to and runs")
 		}
-		m.Time, m.Gap = g.From, &store.Gap{Node: g.Node, Tool: g.Tool, From: g.From, To: g.To, Runs: g.Runs}
+		record := &store.Gap{Node: g.Node, Tool: g.Tool, From: g.From, To: g.To, Runs: g.Runs}
+		return &store.Message{Kind: gapType, Sender: g.Node, Time: g.From, Records: []store.Record{record}}, nil
 	}
-	return nil
+	return nil, nil
 }
+
+// lastPhase puts a note after its run's own messages, should they share a second.
+const lastPhase = 0xff

@@ -1,0 +1,3 @@
+package query
+
+func (c *change) eventContext() []string { return nil }

@@ -1,0 +1,3 @@
+package query
+
+func (c *change) ansibleCauses() []Cause { return c.chefCauses() }

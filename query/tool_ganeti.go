@@ -1,0 +1,3 @@
+package query
+
+func (c *change) ganetiCauses() []Cause { return c.chefCauses() }

@@ -1,8 +1,10 @@
 package setup
 
 import (
+	"cmp"
 	_ "embed"
 	"fmt"
+	"os"
 	"strings"
 )
 
@@ -16,21 +18,38 @@ const marker = "# Installed by `runlog setup`"
 
 const header = marker + ", which replaces any edit. `runlog setup --undo` removes it.\n"
 
-// searchPath is set because cron's own lacks /usr/local/bin.
-const searchPath = "PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
+// searchPath replaces cron's own, which lacks /usr/local/bin.
+const searchPath = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 
-func cronJob(binary string) (string, error) {
-	// Cron ends a command at a newline or a percent sign, even inside quotes.
-	if strings.ContainsAny(binary, "%\n\r") {
-		return "", fmt.Errorf("cron cannot call runlog at %q: move it to /usr/local/bin", binary)
+// OwnBinary returns the Options.Binary that makes cron call this program. It is
+// empty when cron finds the program by name, which outlasts an upgrade.
+func OwnBinary() (string, error) {
+	path, err := os.Executable()
+	if err != nil {
+		return "", err
 	}
-	return header + searchPath + "\n*/5 * * * * root " + ingestCommand(binary) + "\n", nil
+	self, err := os.Stat(path)
+	if err != nil {
+		return "", err
+	}
+	for dir := range strings.SplitSeq(searchPath, ":") {
+		if found, err := os.Stat(dir + "/runlog"); err == nil {
+			if os.SameFile(found, self) {
+				return "", nil
+			}
+			break
+		}
+	}
+	return path, nil
 }
 
-// rotation ingests before it rotates, and a failed ingest leaves the log in
-// place, so no run is rotated away unread. A run that ends in between is in
-// chef.json.1, which stays uncompressed and is read once more.
-func rotation(binary string) string {
+func cronJob(ingest string) string {
+	return header + "PATH=" + searchPath + "\n*/5 * * * * root " + ingest + "\n"
+}
+
+// rotation ingests first, and a failed ingest leaves the log in place, so no run
+// ages out unread. Exit 3 only says that a damaged message was set aside.
+func rotation(ingest string) string {
 	return header + LogPath + ` {
     weekly
     rotate 8
@@ -38,35 +57,37 @@ func rotation(binary string) string {
     notifempty
     compress
     delaycompress
-    nodateext
     noolddir
     nocopytruncate
     create 0600 root root
     prerotate
-        ` + searchPath + `
-        ` + ingestCommand(binary) + `
-    endscript
-    postrotate
-        ` + searchPath + `
-        ` + program(binary) + " ingest " + LogPath + `.1 >/dev/null
+        PATH=` + searchPath + `
+        ` + ingest + ` || [ $? -eq 3 ]
     endscript
 }
 `
 }
 
-// ingestCommand prints only errors, which cron mails.
-func ingestCommand(binary string) string {
-	return program(binary) + " ingest " + LogPath + " >/dev/null"
+// ingestCommand is a shell command that prints only problems, which cron mails.
+func ingestCommand(o Options) (string, error) {
+	words := []string{cmp.Or(o.Binary, "runlog"), "ingest"}
+	if o.Archive != "" {
+		words = append(words, "--db", o.Archive)
+	}
+	for i, word := range words {
+		// Cron ends a command at a newline or a percent sign, even inside quotes.
+		if strings.ContainsAny(word, "%\n\r") {
+			return "", fmt.Errorf("cron cannot use the path %q: it has a percent sign or a line break", word)
+		}
+		words[i] = shellWord(word)
+	}
+	return strings.Join(words, " ") + " " + LogPath + " >/dev/null", nil
 }
 
-// program returns binary as one shell word.
-func program(binary string) string {
+func shellWord(word string) string {
 	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-+"
-	switch {
-	case binary == "":
-		return "runlog"
-	case strings.Trim(binary, plain) == "":
-		return binary
+	if strings.Trim(word, plain) == "" {
+		return word
 	}
-	return "'" + strings.ReplaceAll(binary, "'", `'\''`) + "'"
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

@@ -398,7 +398,7 @@ module ::RunlogDropIn
     def self.create_salt
       require "securerandom"
       require "tempfile"
-      FileUtils.mkdir_p(File.dirname(SALT), mode: 0o700)
+      FileUtils.mkdir_p(File.dirname(SALT), mode: 0o755)
       Tempfile.create(".salt", File.dirname(SALT)) do |file|
         file.puts(SecureRandom.hex(32))
         file.fsync

@@ -26,6 +26,8 @@ type Options struct {
 	// Binary is the runlog that cron calls, as seen from Root. When it is
 	// empty, cron looks for runlog in the usual folders.
 	Binary string
+	// Archive is the archive that cron fills, when it is not the default.
+	Archive string
 	// DryRun reports the steps and takes none.
 	DryRun bool
 }
@@ -85,7 +87,7 @@ func Undo(o Options) ([]Step, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.Binary = ""
+	o.Binary, o.Archive = "", ""
 	files, err := wantedFiles(t, o)
 	if err != nil {
 		return nil, err
@@ -149,7 +151,7 @@ func wantedFiles(t tree, o Options) ([]file, error) {
 	if err != nil {
 		return nil, err
 	}
-	cron, err := cronJob(o.Binary)
+	ingest, err := ingestCommand(o)
 	if err != nil {
 		return nil, err
 	}
@@ -161,8 +163,8 @@ func wantedFiles(t tree, o Options) ([]file, error) {
 		}
 	}
 	return append(files,
-		file{path: "/etc/cron.d/runlog", content: cron},
-		file{path: "/etc/logrotate.d/runlog", content: rotation(o.Binary)},
+		file{path: "/etc/cron.d/runlog", content: cronJob(ingest)},
+		file{path: "/etc/logrotate.d/runlog", content: rotation(ingest)},
 	), nil
 }
 

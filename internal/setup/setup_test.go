@@ -174,7 +174,7 @@ func TestRefusalsWriteNothing(t *testing.T) {
 		"not a directory":                 func(o *Options) { put(t, o.Root, "/etc/cron.d", "") },
 		"does not exist":                  func(o *Options) { o.ConfigDir = "/srv/typo" },
 		"is not a folder":                 func(o *Options) { o.Root += "/typo" },
-		"cron cannot call":                func(o *Options) { o.Binary = "/opt/100%/runlog" },
+		"cron cannot use":                 func(o *Options) { o.Binary = "/opt/100%/runlog" },
 		"too many levels":                 func(o *Options) { must(t, os.Symlink("var", o.Root+"/var")) },
 	} {
 		root := t.TempDir()
@@ -195,12 +195,12 @@ func TestCronCallsIngestSilently(t *testing.T) {
 	const name = "/it's here/runlog"
 	put(t, dir, name, "#!/bin/sh\necho stored; echo \"$@\" >"+dir+"/args\n")
 	must(t, os.Chmod(dir+name, 0o755))
-	job, err := cronJob(dir + name)
+	ingest, err := ingestCommand(Options{Binary: dir + name, Archive: "/srv/run log.db"})
 	must(t, err)
-	_, command, _ := strings.Cut(job, "* * * * root ")
+	_, command, _ := strings.Cut(cronJob(ingest), "* * * * root ")
 	out, err := exec.Command("sh", "-c", command).CombinedOutput()
 	must(t, err)
-	if args := read(t, dir+"/args"); len(out) > 0 || args != "ingest "+LogPath+"\n" {
+	if args := read(t, dir+"/args"); len(out) > 0 || args != "ingest --db /srv/run log.db "+LogPath+"\n" {
 		t.Errorf("printed %q, called with %q", out, args)
 	}
 }

@@ -154,7 +154,11 @@ func (c *change) fit(s *suspect, rest []evidence.Line) float64 {
 		s.Evidence = "the diff moves in step with it"
 		return oddsHint
 	case isSwitch(before) && isSwitch(after):
-		return 3
+		// Switching on mostly adds lines, and switching off removes them.
+		if len(rest) > 0 && !slices.ContainsFunc(rest, func(l evidence.Line) bool { return (l.Old == "") != (after == "true") || l.Old != "" && l.New != "" }) {
+			return 4.5
+		}
+		return 2
 	case len(rest) == 0:
 		return 0.75
 	case isNumber(before) && isNumber(after) && slices.ContainsFunc(rest, func(l evidence.Line) bool { return len(l.MovedNumbers()) > 0 }):

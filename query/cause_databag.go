@@ -19,6 +19,8 @@ func (c *change) dataBags() []*suspect {
 			s.read, s.Evidence, s.weight = readItself, "the resource read it", oddsRelease
 		case slices.Contains(c.recipeReads(store.RecipeDataBags), in.Name):
 			s.read, s.Evidence, s.weight = readAround, "its recipe read it", oddsRelease
+		case slices.ContainsFunc(c.trace.Steps, func(step *store.Step) bool { return slices.Contains(step.DataBags, in.Name) }):
+			continue // another resource read it for itself
 		}
 		// An item is only on record when it is read, so it can come and go unchanged.
 		if in.Before == nil || in.After == nil {

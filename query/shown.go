@@ -11,8 +11,9 @@ import (
 // explains one file is a weaker suspect for another.
 type shownInputs struct {
 	actions map[string][]int // by the value's name
-	// unexplained counts the files whose content changed with no value showing.
-	unexplained int
+	// unexplained counts the files whose content changed with no value showing,
+	// by their cookbook and, under "", in all.
+	unexplained map[string]int
 }
 
 // maxShown bounds the work for a run that changed nearly everything.
@@ -22,7 +23,7 @@ func (c *change) shownInputs() *shownInputs {
 	if shown := c.shown[c.before.ID]; shown != nil {
 		return shown
 	}
-	shown := &shownInputs{actions: map[string][]int{}}
+	shown := &shownInputs{actions: map[string][]int{}, unexplained: map[string]int{}}
 	values, work := filter(c.inputs, isValue), 0
 	before := c.q.view(c.before)
 	for i, a := range c.actions {
@@ -40,7 +41,9 @@ func (c *change) shownInputs() *shownInputs {
 			}
 		}
 		if !explained && edit.NewSum != "" && edit.NewSum != edit.OldSum {
-			shown.unexplained++
+			if shown.unexplained[""]++; a.Cookbook != "" {
+				shown.unexplained[a.Cookbook]++
+			}
 		}
 	}
 	if c.shown == nil {

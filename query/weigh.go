@@ -3,6 +3,7 @@ package query
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"runlog/query/internal/evidence"
 	"runlog/store"
@@ -53,7 +54,7 @@ func (c *change) weigh(suspects []*suspect) []Cause {
 		open = c.compete(open, rest, len(tied) > 0)
 	}
 	all := slices.Concat(settled, tied, open)
-	c.promote(all, suspects)
+	c.promote(all, suspects, len(rest) > 0)
 	causes := make([]Cause, len(all))
 	for i, s := range all {
 		causes[i] = s.Cause
@@ -212,7 +213,7 @@ func (c *change) weighValues(values []*suspect, rest []evidence.Line) {
 			s.weight, s.Evidence = max(s.weight, 1)*oddsRelease, "the resource read it"
 		case shown.elsewhere(s.input.Name, c.index):
 			s.weight *= oddsElsewhere
-		case shown.unexplained <= 1 && s.Kind == kindAttribute:
+		case s.Kind == kindAttribute && shown.unexplained[c.reach(s)] <= 1:
 			s.weight *= oddsNowhereElse
 		}
 		if s.read == readAround {
@@ -229,13 +230,25 @@ func (c *change) weighValues(values []*suspect, rest []evidence.Line) {
 	}
 }
 
+// reach returns the cookbook whose files an attribute is likely to affect, or ""
+// for any.
+func (c *change) reach(s *suspect) string {
+	if top, _, _ := strings.Cut(s.Attribute, "."); sameWords(top, c.action().Cookbook) {
+		return c.action().Cookbook
+	}
+	return ""
+}
+
 // promote makes certain what the drop-in proves: an input that the resource
-// read, if its values show or if nothing else that could reach the resource changed.
-func (c *change) promote(listed, suspects []*suspect) {
-	reaching := filter(suspects, func(s *suspect) bool { return s.Kind != kindPolicy && s.Kind != kindEveryRun })
+// read, if its values show or if nothing else that could reach the resource
+// changed. Where lines are left over, values that show in others do not count.
+func (c *change) promote(listed, suspects []*suspect, leftOver bool) {
 	for _, s := range listed {
+		rivalled := slices.ContainsFunc(suspects, func(o *suspect) bool {
+			return o != s && o.Kind != kindPolicy && o.Kind != kindEveryRun && !(leftOver && o.tied() && !s.tied() && s.read == readItself)
+		})
 		shows := s.read == readItself && s.tied() && s.Certainty == likely
-		alone := s.read >= readAround && len(reaching) == 1 && c.fullyTraced() && s.Certainty == likely && c.streak() < 2 && c.unknown().weight == 1
+		alone := s.read >= readAround && !rivalled && c.fullyTraced() && s.Certainty == likely && c.streak() < 2 && c.unknown().weight == 1
 		if shows {
 			s.Certainty, s.Evidence = c.proven(), "the resource read it, and "+s.Evidence
 		} else if alone {

@@ -119,7 +119,10 @@ func (c *change) follow(link Cause, indexes []int) []Cause {
 			if strength(cause.Certainty) > strength(link.Certainty) {
 				cause.Certainty = link.Certainty
 			}
-			causes = append(causes, cause)
+			// Two notifiers can have one cause, such as a third that notified both.
+			if !slices.ContainsFunc(causes, func(o Cause) bool { return o.Of == cause.Of && o.Summary == cause.Summary }) {
+				causes = append(causes, cause)
+			}
 		}
 	}
 	return causes

@@ -1,0 +1,116 @@
+package query
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"runlog/store"
+)
+
+// Noisy is a resource that changes on nearly every run.
+type Noisy struct {
+	Resource string  `json:"resource"`
+	Path     *string `json:"path"`
+	Node     string  `json:"node"`
+	// Changed counts the runs that changed it, of the Runs that evaluated it.
+	Changed int     `json:"changed"`
+	Runs    int     `json:"runs"`
+	Share   float64 `json:"share"`
+	// Streak counts the latest of those runs that all changed it.
+	Streak int `json:"streak"`
+	// Since is the start of the first of those runs.
+	Since time.Time `json:"since"`
+	// RunID, Time and Cause are those of its last change.
+	RunID string    `json:"run_id"`
+	Time  time.Time `json:"time"`
+	Cause *Cause    `json:"cause"`
+}
+
+// A resource is noisy when it changed at least noisyChanges times and in
+// noisyShare of its runs, or else in each of its last noisyStreak runs.
+const (
+	noisyChanges = 3
+	noisyShare   = 0.8
+	noisyStreak  = 10
+)
+
+// noise counts one resource's runs, which it is shown newest first.
+type noise struct {
+	changed, runs, streak int
+	// evaluatedIn and changedIn are the oldest such runs so far.
+	evaluatedIn, changedIn *store.Run
+	oldestChange           *store.Action
+	last                   *store.Run // that changed it, with its action lastIndex
+	lastIndex              int
+}
+
+// Noisy ranks the resources that change on nearly every run, worst first.
+func (q *Query) Noisy(w Window) (Survey[Noisy], error) {
+	timelines, err := q.timelines()
+	var out Survey[Noisy]
+	var all []*noise
+	// Every job of Ganeti's is an order to change something.
+	for _, t := range filter(timelines, func(t *store.Timeline) bool { return t.Tool != store.Ganeti }) {
+		var counts tallies[noise]
+		for _, run := range out.span(q, t, w) {
+			actions := q.r.Actions(run)
+			for i, n := range counts.of(actions) {
+				n.count(run, actions[i], i)
+			}
+		}
+		all = append(all, filter(counts.all, q.isNoisy)...)
+	}
+	slices.SortStableFunc(all, func(a, b *noise) int {
+		return cmp.Or(cmp.Compare(b.share(), a.share()), b.changed-a.changed, strings.Compare(a.oldestChange.Resource(), b.oldestChange.Resource()))
+	})
+	out.List = answers(cut(all, w.Limit), q.noisy)
+	return out, err
+}
+
+func (n *noise) count(run *store.Run, a *store.Action, index int) {
+	if a.Status != store.Unprocessed && n.evaluatedIn != run {
+		n.evaluatedIn = run
+		n.runs++
+	}
+	if !a.Changed() {
+		return
+	}
+	if n.changedIn != run {
+		if n.changed++; n.changed == n.runs {
+			n.streak++
+		}
+		n.changedIn, n.oldestChange = run, a
+	}
+	if n.last == nil || n.last == run {
+		n.last, n.lastIndex = run, index
+	}
+}
+
+func (n *noise) share() float64 { return float64(n.changed) / float64(n.runs) }
+
+func (q *Query) isNoisy(n *noise) bool {
+	if n.changed < noisyChanges || n.share() < noisyShare && n.streak < noisyStreak {
+		return false
+	}
+	// Bringing a resource into being is not one of the changes that make it noisy.
+	a := n.oldestChange
+	created := !stateless(a) && !existed(a) && !slices.ContainsFunc(q.r.Resources(n.last.Timeline(), a.Resource()+"\x00"),
+		func(r store.Resource) bool {
+			return !r.Converged.IsZero() && r.Converged.Unix() < n.changedIn.Start.Unix()
+		})
+	return n.changed > noisyChanges || !created
+}
+
+func (q *Query) noisy(n *noise) Noisy {
+	c := q.newChange(sighting{q.view(n.last), n.lastIndex})
+	a := c.action()
+	out := Noisy{Resource: a.Resource(), Path: optional(a.Path), Node: c.Node, Changed: n.changed, Runs: n.runs,
+		Share: math.Round(n.share()*1000) / 1000, Streak: n.streak, Since: n.evaluatedIn.Start, RunID: c.ID, Time: c.time()}
+	if causes := c.withPolicies(c.causes()); len(causes) > 0 {
+		out.Cause = &causes[0]
+	}
+	return out
+}

@@ -1,0 +1,101 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"runlog/query"
+)
+
+// Drift writes the outside edits on record.
+func (p *Printer) Drift(edits query.List[query.Drift]) error {
+	return renderList(p, edits, driftTable("No run on record came across an outside edit."), driftRecords)
+}
+
+// LiveDrift writes how the disk differs from what Chef last left. compared
+// counts the paths that were looked at.
+func (p *Printer) LiveDrift(edits query.List[query.Drift], compared int) error {
+	return renderList(p, edits, driftTable(fmt.Sprintf("Nothing differs from what Chef last left; %s compared.", count(compared, "path"))), driftRecords)
+}
+
+func driftTable(empty string) func(*page, []query.Drift) {
+	return func(p *page, edits []query.Drift) {
+		if len(edits) == 0 {
+			p.paragraph(empty, normal)
+			return
+		}
+		id := shortIDs(edits, func(d query.Drift) string { return orZero(d.RunID) })
+		rows := make([]row, len(edits))
+		for i, d := range edits {
+			rows[i].cells = []cell{{text: local(d.Time, toMinute)}, {text: id(d)}, {text: d.Node}, {text: cmp.Or(orZero(d.Path), d.Resource)},
+				{text: join(", ", edited(d)...)}, corrected(d)}
+			if d.Doubt != "" {
+				rows[i].below = []cell{{"but " + d.Doubt, yellow}}
+			}
+		}
+		live := edits[0].RunID == nil
+		columns := []column{
+			{title: "SEEN"},
+			{title: "RUN"},
+			{title: "NODE", fit: name, hidden: same(edits, func(d query.Drift) string { return d.Node })},
+			{title: "PATH", fit: name},
+			{title: "OUTSIDE EDIT", fit: prose},
+			{title: "UNDONE", hidden: live},
+		}
+		// On a narrow page a whole path is worth more than a row on one line.
+		if !live && p.excess(measure(columns, rows)) > 0 {
+			columns[4].hidden = true
+			for i, r := range rows {
+				rows[i].below = append([]cell{r.cells[4]}, r.below...)
+			}
+		}
+		p.table(columns, rows)
+	}
+}
+
+// edited says in a few words each what was changed.
+func edited(d query.Drift) []string {
+	var all []string
+	for _, c := range d.Changes {
+		switch {
+		case c.Property == "checksum":
+			all = append(all, join(" ", "edited", local(d.Edited, toMinute)))
+		case c.Property == "exists" && value(c.After) == "true":
+			all = append(all, "created")
+		case c.Property == "exists":
+			all = append(all, "removed")
+		case c.Property == "to":
+			all = append(all, "target "+transition(c.Before, c.After))
+		default:
+			all = append(all, c.Property+" "+transition(c.Before, c.After))
+		}
+	}
+	return all
+}
+
+func transition(before, after []byte) string { return value(before) + " -> " + value(after) }
+
+func corrected(d query.Drift) cell {
+	switch {
+	case d.Corrected:
+		return cell{"yes", green}
+	case len(d.Uncorrected) < len(d.Changes):
+		return cell{"not " + strings.Join(d.Uncorrected, ", "), yellow}
+	}
+	return cell{"no", red}
+}
+
+func driftRecords(edits []query.Drift) [][]string {
+	records := [][]string{{"path", "resource", "node", "run_id", "time", "corrected", "changes", "edited", "compared_with", "doubt"}}
+	for _, d := range edits {
+		changes := make([]string, len(d.Changes))
+		for i, c := range d.Changes {
+			changes[i] = c.Property + ": " + transition(c.Before, c.After)
+		}
+		records = append(records, []string{orZero(d.Path), d.Resource, d.Node, orZero(d.RunID), stamp(d.Time),
+			strconv.FormatBool(d.Corrected), strings.Join(changes, "; "), stamp(d.Edited), d.ComparedWith, d.Doubt})
+	}
+	return records
+}

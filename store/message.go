@@ -37,6 +37,9 @@ const (
 	// maxReferrers bounds how far values drift from their reference, and how
 	// many messages depend on one.
 	maxReferrers = 48
+	// learnAfter is how many new skeletons in a row are no sign of a restless
+	// value: a change makes two, as it comes and as it settles.
+	learnAfter = 2
 )
 
 // Add stores a message and its records, and reports false for a duplicate.
@@ -64,6 +67,7 @@ type stream struct {
 	skeleton  uint32
 	reference uint32 // the message that the next one's values are measured from
 	referrers int
+	misses    int // how many messages in a row needed a new skeleton, up to learnAfter
 }
 
 // stream returns the sender's stream. A new sender starts from another's
@@ -78,7 +82,7 @@ func (w *Writer) stream(kind, sender string) (s stream, own bool) {
 	in := wire.NewReader(value)
 	s.skeleton = uint32(in.Uint())
 	if own {
-		s.reference, s.referrers = uint32(in.Uint()), in.UpTo(maxReferrers)
+		s.reference, s.referrers, s.misses = uint32(in.Uint()), in.UpTo(maxReferrers), in.UpTo(learnAfter)
 	}
 	return s, own
 }
@@ -104,6 +108,7 @@ func (w *Writer) addRaw(m *Message) (uint32, *codec.Values) {
 	head.Uint(uint64(s.skeleton))
 	head.Uint(uint64(s.reference))
 	head.Len(s.referrers)
+	head.Len(s.misses)
 	w.table(streamTable).Put(m.Kind+"\x00"+m.Sender, string(head))
 	return id, values
 }
@@ -115,6 +120,7 @@ func (w *Writer) fit(s *stream, raw []byte, own bool) *codec.Values {
 	if s.skeleton != 0 {
 		base = w.skeleton(s.skeleton)
 		if values, ok := base.Match(raw); ok {
+			s.misses = 0
 			return values
 		}
 		before = base.Skeleton
@@ -122,7 +128,10 @@ func (w *Writer) fit(s *stream, raw []byte, own bool) *codec.Values {
 	if own {
 		w.cache.skeletons.drop(s.skeleton)
 	}
-	next, values := codec.Cut(raw, before, own)
+	next, values := codec.Cut(raw, before, own && s.misses == learnAfter)
+	if s.misses = min(s.misses+1, learnAfter); !own {
+		s.misses = learnAfter
+	}
 	s.skeleton = w.addSkeleton(next, s.skeleton, base)
 	return values
 }

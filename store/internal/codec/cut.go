@@ -3,6 +3,8 @@ package codec
 import (
 	"bytes"
 	"hash/maphash"
+	"iter"
+	"slices"
 )
 
 const (
@@ -17,20 +19,18 @@ const (
 // is the same sender's last skeleton, and keys whose values have changed since
 // then are cut out too. So nothing here knows which keys a format has.
 func Cut(message []byte, before *Skeleton, learn bool) (*Skeleton, *Values) {
-	seed := maphash.MakeSeed()
-	all := fields(message, seed)
 	var restless map[uint64]bool
 	if before != nil {
-		restless = before.slotLabels(seed)
+		restless = before.slotLabels()
 		if learn {
-			addRestless(restless, fields(before.Text, seed), all)
+			addRestless(restless, slices.Collect(fields(before.Text, nil)), slices.Collect(fields(message, nil)))
 		}
 	}
 	text := make([]byte, 0, len(message))
 	values := &Values{}
 	done := 0
-	for _, f := range all {
-		if restless[f.label] {
+	if len(restless) > 0 {
+		for f := range fields(message, restless) {
 			text = appendEscaped(text, message[done:f.start])
 			text = values.cut(text, message[f.start:f.end])
 			done = f.end
@@ -77,26 +77,44 @@ type field struct {
 	start, end   int
 }
 
-// fields goes by the look of the text and does not parse it. A wrong guess
-// costs a little space, and nothing else.
-func fields(text []byte, seed maphash.Seed) []field {
-	found := make([]field, 0, len(text)/48)
-	for at := 0; ; {
-		colon := bytes.IndexByte(text[at:], ':')
-		if colon < 0 {
-			return found
-		}
-		colon += at
-		at = colon + 1
-		if colon == 0 || text[colon-1] != '"' {
-			continue
-		}
-		if start, end := reading(text, at); end > start {
-			found = append(found, field{maphash.Bytes(seed, labelBefore(text, colon)), maphash.Bytes(seed, text[start:end]), start, end})
-			at = end
+// fields yields the fields of text: all, or those with the labels in only. It
+// goes by the look of the text and does not parse it. A wrong guess costs a
+// little space, and nothing else.
+func fields(text []byte, only map[uint64]bool) iter.Seq[field] {
+	var sieve [1 << 10]bool // spares most keys the look-up in only
+	for label := range only {
+		sieve[label>>54], sieve[^label>>54] = true, true
+	}
+	return func(yield func(field) bool) {
+		for at := 0; ; {
+			colon := bytes.IndexByte(text[at:], ':')
+			if colon < 0 {
+				return
+			}
+			colon += at
+			if at = colon + 1; colon == 0 || text[colon-1] != '"' {
+				continue
+			}
+			f := field{label: labelHash(text, colon)}
+			if only != nil && !sieve[f.label>>54] {
+				continue
+			}
+			if f.start, f.end = reading(text, at); f.end == f.start {
+				continue
+			}
+			// A key with a UUID counts as another key: the one "id" of a Chef run
+			// would be lost among those of its resources.
+			if f.end-f.start == uuidLength && text[f.start+8] == '-' {
+				f.label = ^f.label
+			}
+			if f.value, at = maphash.Bytes(seed, text[f.start:f.end]), f.end; (only == nil || only[f.label]) && !yield(f) {
+				return
+			}
 		}
 	}
 }
+
+var seed = maphash.MakeSeed()
 
 // reading returns the extent of the value at i if it looks like a number, a
 // time or an id, and an empty extent if not.
@@ -126,19 +144,26 @@ func reading(text []byte, i int) (start, end int) {
 	return start, end
 }
 
-func labelBefore(text []byte, colon int) []byte {
-	label := text[max(0, colon-1-maxLabel) : colon-1]
-	return label[bytes.LastIndexByte(label, '"')+1:]
+// labelHash hashes the key before a colon, from its last byte to its quote.
+func labelHash(text []byte, colon int) (hash uint64) {
+	for i := colon - 2; i >= max(0, colon-maxLabel) && text[i] != '"'; i-- {
+		hash = hash*31 + uint64(text[i])
+	}
+	return hash * scramble
 }
 
 // slotLabels returns the hashes of the keys whose values have slots in s.
-func (s *Skeleton) slotLabels(seed maphash.Seed) map[uint64]bool {
+func (s *Skeleton) slotLabels() map[uint64]bool {
 	labels := map[uint64]bool{}
 	for _, mark := range s.marks {
 		quote := mark - 2
 		for ; quote >= 0 && mark-quote < 2*maxValue; quote-- {
 			if s.Text[quote] == '"' && s.Text[quote+1] == ':' {
-				labels[maphash.Bytes(seed, labelBefore(s.Text, quote+1))] = true
+				label := labelHash(s.Text, quote+1)
+				if s.Text[mark] == uuidSlot {
+					label = ^label
+				}
+				labels[label] = true
 				break
 			}
 		}

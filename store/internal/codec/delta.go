@@ -11,7 +11,9 @@ import (
 
 const (
 	anchorSize   = 16 // the shortest run of bytes that is looked up in the base
-	anchorStride = 8  // the base is indexed at every so many bytes
+	anchorStride = 16 // the base is indexed at every so many bytes
+	// scramble spreads a number's bits upwards: it is 2^64 over the golden ratio.
+	scramble = 0x9e3779b97f4a7c15
 )
 
 // Delta describes target as pieces of base and literal bytes. Each step is a
@@ -81,8 +83,7 @@ func newAnchorIndex(base []byte) *anchorIndex {
 }
 
 func (x *anchorIndex) hash(b []byte) uint64 {
-	const odd = 0x9e3779b97f4a7c15
-	return (binary.LittleEndian.Uint64(b)*odd ^ binary.LittleEndian.Uint64(b[8:])) * odd >> x.shift
+	return (binary.LittleEndian.Uint64(b)*scramble ^ binary.LittleEndian.Uint64(b[8:])) * scramble >> x.shift
 }
 
 // nextMatch finds the first good match in target[done:]. JSON repeats itself, so

@@ -112,6 +112,10 @@ func (w *bitWriter) write(value uint64, n int) {
 // and then the value, without its top bit where the length implies it.
 func (w *bitWriter) number(value uint64, width int) {
 	extra := max(0, bits.Len64(value)-width)
+	if n := width + max(0, extra-1); extra+1+n <= 32 {
+		w.write(value<<(extra+1)|(1<<extra-1), extra+1+n)
+		return
+	}
 	w.write(1<<64-1, extra)
 	w.write(0, 1)
 	w.write(value, width+max(0, extra-1))

@@ -38,17 +38,55 @@ func (p *page) runError(e *query.RunError) {
 			p.field("", message)
 		}
 	}
+	var place, code string
 	for _, s := range sections {
 		heading := strings.TrimSuffix(strings.TrimSpace(s.Heading), ":")
-		if heading == e.Class {
+		switch heading {
+		case e.Class:
 			p.field("", excerpt(s.Text))
+		case "Resource Declaration":
+			place, code = declaration(s.Text)
+		default:
+			p.write(field{text: around("", heading, ":"), style: bold})
+			p.write(field{text: excerpt(s.Text), indent: 2})
+		}
+	}
+	p.field("at", cmp.Or(e.Source, place))
+	p.field("", excerpt(code))
+	p.field("class", e.Class)
+}
+
+// declaration finds the failed resource in Chef's quote from its recipe, which
+// can run on through the resources after it.
+func declaration(text string) (place, code string) {
+	var lines []string
+	depth := -1
+	for line := range strings.Lines(text) {
+		line = strings.TrimSpace(line)
+		if file, ok := strings.CutPrefix(line, "# In "); ok && place == "" {
+			place = file
+			if _, inCookbook, ok := strings.Cut(file, "/cookbooks/"); ok {
+				place = inCookbook
+			}
 			continue
 		}
-		p.write(field{text: around("", heading, ":"), style: bold})
-		p.write(field{text: excerpt(s.Text), indent: 2})
+		number, source, numbered := strings.Cut(line, ": ")
+		if !numbered || strings.Trim(number, "0123456789") != "" {
+			continue
+		}
+		statement := strings.TrimSpace(source)
+		indent := strings.Index(source, statement)
+		if depth < 0 {
+			depth, place = indent, around("", place, ":"+number)
+		} else if indent <= depth {
+			if statement == "end" {
+				lines = append(lines, line)
+			}
+			break
+		}
+		lines = append(lines, line)
 	}
-	p.field("at", e.Source)
-	p.field("class", e.Class)
+	return place, strings.Join(lines, "\n")
 }
 
 func usefulSections(e *query.RunError) []query.ErrorSection {
@@ -56,8 +94,6 @@ func usefulSections(e *query.RunError) []query.ErrorSection {
 		switch strings.TrimSuffix(strings.TrimSpace(s.Heading), ":") {
 		case "Compiled Resource", "System Info", "Platform", "Cookbook Trace", "Cookbook Trace: (most recent call first)":
 			return true
-		case "Resource Declaration":
-			return e.Source != ""
 		}
 		return strings.TrimSpace(s.Text) == ""
 	})

@@ -47,7 +47,12 @@ func bestCause(c query.Change) query.Cause {
 }
 
 // rated is a cause in one line, with how sure it is.
-func rated(c query.Cause) string { return claim(c) + around(" (", c.Certainty, ")") }
+func rated(c query.Cause) string {
+	if c.Kind == "unknown" {
+		return claim(c)
+	}
+	return claim(c) + around(" (", c.Certainty, ")")
+}
 
 // diffSize counts the lines that a diff adds and removes: "+2 -1".
 func diffSize(diff string) string {

@@ -72,10 +72,11 @@ func TestShowExplainsAnError(t *testing.T) {
 		Message: "412", Title: "Error Resolving Cookbooks:", Source: "app/recipes/default.rb:3",
 		Sections: []query.ErrorSection{
 			{Heading: "Missing Cookbooks:", Text: "No such cookbook: x\n/usr/lib/parser.rb:87:in `parse'"},
+			{Heading: "Resource Declaration:", Text: "# In /cookbooks/app/recipes/default.rb\n\n 3: file 'a' do\n 4:   mode 1\n 5: end\n 6: file 'next'\n"},
 			{Heading: "Compiled Resource:", Text: "retries 0"},
 			{Heading: "Output", Text: strings.Repeat("line\n", 99) + "the cause"}}}}}, false)
-	wantAll(t, got, "Error Resolving Cookbooks", "No such cookbook: x", "default.rb:3", "80 more lines", "the cause")
-	wantNone(t, got, "parser.rb", "retries")
+	wantAll(t, got, "Error Resolving Cookbooks", "No such cookbook: x", "default.rb:3", "4:   mode 1", "5: end", "80 more lines", "the cause")
+	wantNone(t, got, "parser.rb", "retries", "next")
 }
 
 func TestShowDrawsNesting(t *testing.T) {
@@ -107,4 +108,10 @@ func TestRunsThatShareAPrefixKeepTheirIDs(t *testing.T) {
 	wantAll(t, output(t, Options{}, func(p *Printer) error {
 		return p.Runs(query.List[query.Run]{Items: []query.Run{{ID: runID}, {ID: other}}})
 	}), runID, other)
+}
+
+func TestNamesOutrankProse(t *testing.T) {
+	runs := []query.Run{{ID: runID, Start: noon, Node: "web01.east.example.test", Status: "unfinished"}, {Node: "db01"}}
+	got := output(t, Options{Width: 80}, func(p *Printer) error { return p.Runs(query.List[query.Run]{Items: runs}) })
+	wantAll(t, got, "web01.east.example.test", "\n            in progress, or killed\n")
 }

@@ -1,25 +1,6 @@
 package report
 
-import (
-	"slices"
-	"strings"
-)
-
-// fit says how a column gives way on a narrow terminal, in the order in which they do.
-type fit int
-
-const (
-	fixed    fit = iota // keeps its width as long as any other can shrink
-	optional            // is left out
-	prose               // wraps
-	name                // loses its middle
-)
-
-// The widths below which a column stops being readable.
-const (
-	minProse = 20
-	minName  = 24
-)
+import "strings"
 
 type column struct {
 	title string
@@ -36,11 +17,14 @@ type cell struct {
 
 type row struct {
 	cells []cell
-	// below holds remarks that get lines of their own, from the second column on.
+	// below holds remarks that get lines of their own.
 	below []cell
 }
 
-const gutter = 2
+const (
+	gutter          = 2
+	maxRemarkIndent = 12
+)
 
 // table writes rows so that they fit the page.
 func (p *page) table(columns []column, rows []row) {
@@ -48,7 +32,11 @@ func (p *page) table(columns []column, rows []row) {
 	for _, c := range columns {
 		header.cells = append(header.cells, cell{c.title, bold})
 	}
-	widths := p.fitColumns(columns, measure(columns, rows))
+	widths := measure(columns, rows)
+	if p.isCramped(columns, widths) {
+		moveProseBelow(columns, widths, rows)
+	}
+	widths = p.fitColumns(columns, widths)
 	rows = append([]row{header}, rows...)
 
 	var g grid
@@ -72,86 +60,18 @@ func (p *page) table(columns []column, rows []row) {
 		for ; at < min(ends[i], len(lines)); at++ {
 			p.emit(strings.TrimRight(lines[at], " "))
 		}
-		p.remarks(r, widths[0]+gutter+2)
+		p.remarks(r, min(widths[0], maxRemarkIndent)+gutter+2)
 	}
 }
 
 func (p *page) remarks(r row, indent int) {
 	for _, remark := range r.below {
 		text := strings.TrimLeft(remark.text, " ")
-		indent := indent + len(remark.text) - len(text)
+		indent := indent + min(len(remark.text)-len(text), maxRemarkIndent)
 		for _, line := range wrap(visible(text), p.room(indent)) {
 			p.emit(spaces(indent) + p.paint(line, remark.style))
 		}
 	}
-}
-
-// measure returns the width that each column needs, or 0 for one that is left out.
-func measure(columns []column, rows []row) []int {
-	widths := make([]int, len(columns))
-	for i, c := range columns {
-		if c.hidden {
-			continue
-		}
-		for _, r := range rows {
-			widths[i] = max(widths[i], width(visible(r.cells[i].text)))
-		}
-		if widths[i] > 0 {
-			widths[i] = max(widths[i], width(c.title))
-		}
-	}
-	return widths
-}
-
-// excess is by how much columns of these widths overrun the page.
-func (p *page) excess(widths []int) int {
-	if p.width <= 0 {
-		return 0
-	}
-	total := -gutter
-	for _, w := range widths {
-		if w > 0 {
-			total += w + gutter
-		}
-	}
-	return max(total-p.width, 0)
-}
-
-func (p *page) fitColumns(columns []column, widths []int) []int {
-	shrink := func(f fit, floor int) {
-		for over := p.excess(widths); over > 0; over-- {
-			widest := -1
-			for i, c := range columns {
-				if c.fit == f && widths[i] > floor && (widest < 0 || widths[i] > widths[widest]) {
-					widest = i
-				}
-			}
-			if widest < 0 {
-				return
-			}
-			widths[widest]--
-		}
-	}
-	for i := range widths {
-		if p.width > 0 {
-			widths[i] = min(widths[i], p.width)
-		}
-	}
-	shrink(prose, 2*minProse)
-	for i, c := range slices.Backward(columns) {
-		if c.fit == optional && p.excess(widths) > 0 {
-			widths[i] = 0
-		}
-	}
-	shrink(prose, minProse)
-	shrink(name, minName)
-	shrink(name, minName/2)
-	shrink(prose, minProse/2)
-	shrink(fixed, 8)
-	for i := len(widths) - 1; i > 0 && p.excess(widths) > 0; i-- {
-		widths[i] = 0
-	}
-	return widths
 }
 
 // rowLines fits the cells of a row. It has more than one line when prose wraps.
@@ -167,7 +87,7 @@ func (p *page) rowLines(columns []column, widths []int, r row) [][]cellText {
 		switch {
 		case width(text) <= widths[i]:
 		case c.fit == prose:
-			parts = wrap(cutEnd(text, 3*widths[i]), widths[i])
+			parts = wrap(cutEnd(text, 4*widths[i]), widths[i])
 		case c.fit == name:
 			parts[0] = cutMiddle(text, widths[i])
 		default:

@@ -69,10 +69,13 @@ func verb(action string) string {
 func (p *page) causes(causes []query.Cause) {
 	for i, c := range causes {
 		f := field{text: claim(c), aside: around("(", join(": ", c.Certainty, c.Evidence), ")"), asideStyle: certaintyStyle(c.Certainty)}
+		if c.Kind == "unknown" { // it claims nothing, so it has nothing to be sure of
+			f.aside = around("(", c.Evidence, ")")
+		}
 		switch {
 		case c.Of != "":
 			f.indent = 2 * min(max(c.Depth, 1), 8)
-			f.text = link(c, causes[:i]) + " " + f.text
+			f.text = p.link(c, causes[:i], f.indent)
 		case i == 0:
 			f.label = "because"
 		case c.Certainty == "possible":
@@ -84,20 +87,29 @@ func (p *page) causes(causes []query.Cause) {
 	}
 }
 
-// link leads from a cause to the one that explains it in turn.
-func link(c query.Cause, earlier []query.Cause) string {
+// link words a cause that explains a notifier or a child. Where it takes two
+// lines, each starts with its "because".
+func (p *page) link(c query.Cause, earlier []query.Cause, indent int) string {
 	if n := len(earlier); n > 0 && earlier[n-1].Of == c.Of && earlier[n-1].Depth == c.Depth {
 		if c.Certainty == "possible" {
-			return "or perhaps because"
+			return "or perhaps because " + claim(c)
 		}
-		return "and because"
+		return "and because " + claim(c)
 	}
-	return "because " + c.Of + around(" at ", c.OfLine, "") + " changed, because"
+	effect, reason := visible("because "+c.Of+around(" at ", c.OfLine, "")+" changed,"), "because "+claim(c)
+	if room := p.room(labelWidth + indent); room > 0 && width(effect)+1+width(reason) > room {
+		return effect + "\n" + reason
+	}
+	return effect + " " + reason
 }
 
 // claim is a cause's summary with what only the reader's time zone can complete.
 func claim(c query.Cause) string {
-	return visible(c.Summary) + around("; edited ", local(c.Edited, toMinuteZone), "")
+	lead := "; edited "
+	if strings.HasSuffix(c.Summary, "edited outside Chef") {
+		lead = " on "
+	}
+	return visible(c.Summary) + around(lead, local(c.Edited, toMinuteZone), "")
 }
 
 func certaintyStyle(certainty string) style {

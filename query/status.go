@@ -1,0 +1,169 @@
+package query
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"runlog/store"
+)
+
+// StatusLimits say when a run is too old, and when an unfinished one is dead.
+type StatusLimits struct {
+	Now            time.Time
+	MaxAge, MaxRun time.Duration
+}
+
+// Status is the health of the nodes in scope, for a monitoring system.
+type Status struct {
+	// State is ok, warning, critical or unknown, and Code its exit code, 0 to 3.
+	State string `json:"state"`
+	Code  int    `json:"code"`
+	// Nodes has an entry for each node and tool, the worst first.
+	Nodes         []NodeStatus `json:"nodes"`
+	MaxAgeSeconds int64        `json:"max_age_seconds"`
+	// Rejected counts the rejected input that the archive still keeps.
+	Rejected     int           `json:"rejected"`
+	LastRejected *LastRejected `json:"last_rejected"`
+	// The rest is about files, so the caller fills it in. Error says why the
+	// archive could not be read.
+	Unread       []string `json:"unread"`
+	Archive      string   `json:"archive,omitempty"`
+	ArchiveBytes int64    `json:"archive_bytes"`
+	Error        string   `json:"error,omitempty"`
+}
+
+// NodeStatus is the health of one tool on one node.
+type NodeStatus struct {
+	Node  string `json:"node"`
+	Tool  string `json:"tool"`
+	State string `json:"state"`
+	Code  int    `json:"code"`
+	// Kind is succeeded, stale, failed, killed, first-run (which is still in
+	// progress), or occasional (an old playbook on a node that Chef looks after).
+	Kind string `json:"reason"`
+	// LastRun is the run that decides, and AgeSeconds the time since it ended.
+	LastRun     *Run   `json:"last_run"`
+	AgeSeconds  *int64 `json:"age_seconds"`
+	LastSuccess *Run   `json:"last_success"`
+	InProgress  *Run   `json:"in_progress"`
+}
+
+// LastRejected is the latest input that ingest could not take.
+type LastRejected struct {
+	Time  time.Time `json:"time"`
+	Place string    `json:"place"`
+	Cause string    `json:"cause"`
+}
+
+// The exit codes of monitoring plugins.
+const (
+	healthOK = iota
+	healthWarning
+	healthCritical
+	healthUnknown
+)
+
+func healthName(code int) string { return [...]string{"ok", "warning", "critical", "unknown"}[code] }
+
+// severity ranks unknown below warning, so that it hides no known fault.
+func (n NodeStatus) severity() int {
+	return slices.Index([]int{healthOK, healthUnknown, healthWarning, healthCritical}, n.Code)
+}
+
+// Status judges the last run of each node. Dry runs and Ganeti's jobs do not count.
+func (q *Query) Status(limits StatusLimits) (Status, error) {
+	timelines, err := q.timelines()
+	s := Status{Code: healthUnknown, MaxAgeSeconds: int64(limits.MaxAge.Seconds())}
+	for _, t := range timelines {
+		if t.Tool == store.Ganeti {
+			continue
+		}
+		if n := q.nodeStatus(t, limits); n.LastRun != nil || n.InProgress != nil {
+			s.Nodes = append(s.Nodes, n)
+		}
+	}
+	excuseOldPlaybooks(s.Nodes, limits)
+	slices.SortStableFunc(s.Nodes, worstFirst)
+	if len(s.Nodes) > 0 {
+		s.Code = s.Nodes[0].Code
+	}
+	s.State = healthName(s.Code)
+	for r := range q.r.Rejected() {
+		s.Rejected, s.LastRejected = s.Rejected+1, &LastRejected{r.Time, r.Place, r.Cause}
+	}
+	return s, err
+}
+
+func (q *Query) nodeStatus(t *store.Timeline, limits StatusLimits) NodeStatus {
+	n := NodeStatus{Node: t.Node, Tool: string(t.Tool)}
+	answer := func(run *store.Run) *Run { return new(q.run(run)) }
+	var last *store.Run
+	for run := range q.r.Runs(t, time.Time{}) {
+		switch young := limits.Now.Sub(run.Start) < limits.MaxRun; {
+		case run.DryRun || last != nil:
+		// Chef holds a lock, so a later start proves that a run died. Playbooks can overlap.
+		case run.Status == store.Unfinished && young && (n.InProgress == nil || t.Tool != store.Chef):
+			n.InProgress = cmp.Or(n.InProgress, answer(run))
+		default:
+			last = run
+		}
+		if !run.DryRun && (run.Status == store.Success || run.Status == store.Reboot) {
+			n.LastSuccess = answer(run)
+			break
+		}
+	}
+	if last == nil {
+		n.judge(healthUnknown, "first-run")
+		return n
+	}
+	age := limits.Now.Sub(cmp.Or(last.End, last.Start))
+	n.LastRun, n.AgeSeconds = answer(last), new(int64(age.Seconds()))
+	switch {
+	case last.Status == store.Unfinished:
+		n.judge(healthCritical, "killed")
+	case last.Status == store.Failure:
+		n.judge(healthCritical, "failed")
+	case age > limits.MaxAge:
+		n.judge(healthWarning, "stale")
+	default:
+		n.judge(healthOK, "succeeded")
+	}
+	return n
+}
+
+func (n *NodeStatus) judge(code int, kind string) {
+	n.Code, n.State, n.Kind = code, healthName(code), kind
+}
+
+// excuseOldPlaybooks lets Chef decide on a node that has both tools, once the
+// last playbook is older than both the age limit and Chef's last run. Chef runs
+// on a schedule and playbooks when someone wants them, so their silence is no fault.
+func excuseOldPlaybooks(nodes []NodeStatus, limits StatusLimits) {
+	chefRan := map[string]time.Time{}
+	for _, n := range nodes {
+		if n.Tool == string(store.Chef) && n.LastRun != nil {
+			chefRan[n.Node] = n.LastRun.Start
+		}
+	}
+	for i, n := range nodes {
+		ran, hasChef := chefRan[n.Node]
+		if !hasChef || n.Tool != string(store.Ansible) {
+			continue
+		}
+		if n.LastRun == nil || n.LastRun.Start.Before(ran) && float64(*n.AgeSeconds) > limits.MaxAge.Seconds() {
+			nodes[i].judge(healthOK, "occasional")
+		}
+	}
+}
+
+// worstFirst breaks a tie by the oldest run that counts.
+func worstFirst(a, b NodeStatus) int {
+	age := func(n NodeStatus) float64 {
+		if n.AgeSeconds == nil || n.Kind == "occasional" {
+			return -1e18
+		}
+		return float64(*n.AgeSeconds)
+	}
+	return cmp.Or(b.severity()-a.severity(), cmp.Compare(age(b), age(a)))
+}

@@ -1,0 +1,27 @@
+package query
+
+import (
+	"slices"
+	"strings"
+
+	"runlog/store"
+)
+
+// ResourceNames lists every path and type[name] in scope, sorted.
+func (q *Query) ResourceNames() ([]string, error) {
+	timelines, err := q.timelines()
+	var names []string
+	for _, k := range q.catalogue(timelines) {
+		if names = append(names, k.resource()); k.Path != "" {
+			names = append(names, k.Path)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names), err
+}
+
+// RunsStarting lists the newest runs whose id starts with prefix.
+func (q *Query) RunsStarting(prefix string, limit int) (List[Run], error) {
+	runs, err := q.runs(Window{Limit: limit}, func(run *store.Run) bool { return strings.HasPrefix(run.ID, prefix) })
+	return answers(runs, q.run), err
+}

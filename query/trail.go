@@ -8,8 +8,12 @@ import (
 )
 
 // trail returns a run's trail: its origin, the run itself, then steps, and last
-// the notes, so that a note only ever adds to the end.
+// the notes, so that a note only ever adds to the end. A Ganeti job has that of
+// its first operation.
 func (q *Query) trail(run *store.Run, steps ...store.Reason) Trail {
+	if run.Tool == store.Ganeti {
+		return q.operationTrail(run, q.r.Actions(run)[0])
+	}
 	trail := Trail{}
 	add := func(reasons []store.Reason) {
 		for _, r := range reasons {
@@ -35,6 +39,9 @@ func (q *Query) trail(run *store.Run, steps ...store.Reason) Trail {
 }
 
 func (q *Query) changeTrail(s sighting, via []string) Trail {
+	if s.Tool == store.Ganeti {
+		return q.operationTrail(s.Run, s.action())
+	}
 	a, when := s.action(), s.when(s.index).UnixNano()
 	var steps []store.Reason
 	if len(via) > 0 {

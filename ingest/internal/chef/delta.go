@@ -33,13 +33,25 @@ func breakLines(delta string) string {
 	header := strings.Replace(strings.TrimPrefix(parts[0], separator), separator+"+++ ", "\n+++ ", 1)
 	var out strings.Builder
 	out.WriteString(header)
-	for _, hunk := range parts[1:] {
+	for i, hunk := range parts[1:] {
 		if out.Len() > 0 {
 			out.WriteByte('\n')
 		}
-		out.WriteString("@@ -" + breakHunk(hunk))
+		lines := breakHunk(hunk, 1)
+		if i+2 < len(parts) || trailingContext(lines) >= contextLines {
+			lines = breakHunk(hunk, 0)
+		}
+		out.WriteString("@@ -" + lines)
 	}
 	return out.String()
+}
+
+// contextLines follow a hunk's last change, unless the file ends first.
+const contextLines = 3
+
+func trailingContext(hunk string) int {
+	last := max(strings.LastIndex(hunk, "\n-"), strings.LastIndex(hunk, "\n+"))
+	return strings.Count(hunk[last+1:], "\n ")
 }
 
 // lineCount is a number of lines on the old side and on the new.
@@ -59,8 +71,9 @@ func countOf(piece string) (c lineCount, isLine bool) {
 
 // breakHunk decides for each separator whether it ends a line. One that is not
 // followed by a line's first character does not. The header's counts tell how
-// many of the others do not, though at a file's end they can be one too high.
-func breakHunk(hunk string) string {
+// many of the others do not. They can be too high by slack, which is one at the
+// end of a file.
+func breakHunk(hunk string, slack int) string {
 	pieces := strings.Split(hunk, separator)
 	surplus := declaredCount(pieces[0])
 	surplus = lineCount{-surplus.old, -surplus.current}
@@ -80,10 +93,13 @@ func breakHunk(hunk string) string {
 		}
 	}
 	open := openQuotes(pieces)
-	join(-1, func(i int) bool { return open[i] })
+	join(-slack, func(i int) bool { return open[i] })
 	// When both sides are one short or less, they must be short by the same.
-	floor := max(-1, min(0, surplus.old, surplus.current))
+	floor := max(-slack, min(0, surplus.old, surplus.current))
+	starts := func(i int) string { return pieces[i][:min(1, len(pieces[i]))] }
+	join(floor, func(i int) bool { return starts(i-1) == "+" && starts(i) == "-" }) // a diff never has this order
 	join(floor, func(i int) bool { return strings.Count(pieces[i-1], "'")%2 == 1 })
+	join(floor, func(i int) bool { return starts(i-1) == starts(i) })
 	join(floor, func(int) bool { return true })
 
 	var out strings.Builder

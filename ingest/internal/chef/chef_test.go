@@ -1,0 +1,133 @@
+package chef
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+
+	"runlog/store"
+)
+
+func converge(rest string) string {
+	return `{"message_type":"run_converge","run_id":"R1","node_name":"n","status":"success","start_time":"2026-11-02T03:00:06Z",` + rest + `}`
+}
+
+func read(t *testing.T, text string) *store.Version {
+	t.Helper()
+	m, err := new(Reader).Read([]byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m.Runs[0]
+}
+
+// sameAsFresh checks that what a Reader remembers never changes what it reads.
+func sameAsFresh(t *testing.T, r *Reader, line []byte) {
+	t.Helper()
+	got, gotErr := r.Read(line)
+	want, wantErr := new(Reader).Read(line)
+	if (gotErr == nil) != (wantErr == nil) || gotErr == nil && !json.Valid(line) {
+		t.Fatalf("got %v, and %v from a fresh reader", gotErr, wantErr)
+	}
+	for _, m := range []*store.Message{got, want} {
+		if m != nil && len(m.Runs) > 0 { // nil and empty lists are the same answer
+			v := m.Runs[0]
+			v.Inputs, v.Facts = append([]*store.Input{}, v.Inputs...), append([]*store.Input{}, v.Facts...)
+		}
+	}
+	if !reflect.DeepEqual(got, want) {
+		t.Fatalf("a reader with a memory read otherwise: %.200s", line)
+	}
+}
+
+func TestMemoryChangesNothing(t *testing.T) {
+	r := new(Reader)
+	for _, node := range []string{"web01", "db01", "app03"} {
+		data, err := os.ReadFile("../../../fixtures/" + node + "/data-collector.json")
+		if err != nil {
+			t.Fatal(err)
+		}
+		for line := range bytes.Lines(data) {
+			sameAsFresh(t, r, line)
+		}
+	}
+}
+
+func FuzzReader(f *testing.F) {
+	seed := converge(`"node":{"automatic":{"memory":{"free":"1kB","total":"2kB"},"ohai_time":1.5,"recipes":["a"]},"default":{"a":{"b":1}},` +
+		`"normal":{"a":2}},"resources":[{"type":"file","id":"/a","duration":"1","status":"updated","delta":"@@ -1 +1 @@\\n-a\\n+b"}]`)
+	f.Add(seed, strings.Replace(seed, `"1kB"`, `"1kB`, 1))
+	f.Add(seed, strings.Replace(seed, `"b":1`, `"b":12`, 1))
+	f.Add(seed, `{"message_type":"runlog_run","run_id":"r","start_time":"2026-11-02T03:00:06Z","actions":[{"parent":1},{}],"trail":[["a","b",1]]}`)
+	f.Fuzz(func(t *testing.T, first, second string) {
+		r := new(Reader)
+		sameAsFresh(t, r, []byte(first))
+		sameAsFresh(t, r, []byte(second))
+	})
+}
+
+func TestAttributesMergeAsInChef(t *testing.T) {
+	v := read(t, converge(`"node":{"default":{"a":{"x":1,"y":[1],"z":{"deep":1}},"b":1,"hostname":"d","audit":{"json_file":{"location":"t"}}},
+		"normal":{"a":{"y":[2],"z":false},"b":{"c":1}},"override":{"a":{"y":null}},"automatic":{"hostname":"h","uptime":"1","memory":{"free":1,"total":2}}}`))
+	var got []string
+	for _, in := range append(v.Inputs, v.Facts...) {
+		if in.Kind != store.Shadowed {
+			got = append(got, in.Name+"="+in.Value+" "+in.Level)
+		}
+	}
+	want := []string{"a.x=1 default", "a.y=null override", "a.z=false normal", "b.c=1 normal", `hostname="h" `, "memory.total=2 "}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestFaultsNameTheirCause(t *testing.T) {
+	for text, want := range map[string]string{
+		`{"message_type":"run_start","start_time":"2026-11-02T03:00:06Z"}`:   "has no run_id",
+		`{"message_type":"run_start","run_id":"r","start_time":"yesterday"}`: `has the start_time "yesterday"`,
+		converge(`"resources":{}`):  "resources that are not a list",
+		converge(`"resources":[1]`): "a resource that is not an object",
+		converge(`"status":"fine"`): `has the status "fine"`,
+	} {
+		if _, err := new(Reader).Read([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gave %v, want %q", text, err, want)
+		}
+	}
+	if _, err := new(Reader).Read([]byte(`{"name":"left-pad"}`)); !errors.Is(err, ErrForeign) {
+		t.Errorf("other JSON gave %v", err)
+	}
+}
+
+func TestDeltaKeepsTheBackslashesOfTheFile(t *testing.T) {
+	for name, want := range map[string]string{
+		"before a quote":          "@@ -1,4 +1,4 @@\n-a 2\n+a 4\n format \"%h\\n\"\n end",
+		"before a space":          "@@ -1,3 +1,3 @@\n-a 2\n+a 4\n printf \"a\\n b\"\n end",
+		"with counts too high":    "@@ -1,4 +1,4 @@\n-a 2\n+a 4\n printf \"a\\n b\"\n end",
+		"before a minus":          "@@ -1,2 +1,2 @@\n x\n-old\n+echo a\\n-b",
+		"in an added line":        "@@ -1,3 +1,3 @@\n x\n-old\n+echo a\\n+b",
+		"at the end of a line":    "@@ -1 +1 @@\n-a\\n\n+b\\n",
+		"after a backslash":       "@@ -1,2 +1,2 @@\n a \\\n-b\n+c",
+		"in a Windows path":       "--- c:\\new\\a\t2026-11-03 13:12:00.000000000 +0000\n+++ c:\\new\\b\t2026\n@@ -1 +1 @@\n-a\n+b",
+		"a string over two lines": "@@ -1,4 +1,4 @@\n text = \"one\n two\"\n-a\n+b",
+		"an odd quote that moves": "@@ -1,3 +1,3 @@\n x\n-size 5\"\n+size 6\"",
+		"two hunks":               "@@ -1,2 +1,2 @@\n-a\n+b\n c\n@@ -9,2 +9,2 @@\n d\n-e\n+f",
+	} {
+		if got, _ := readDelta(strings.ReplaceAll(want, "\n", separator)); got != want {
+			t.Errorf("%s: got\n%s\nwant\n%s", name, got, want)
+		}
+	}
+}
+
+func FuzzDelta(f *testing.F) {
+	f.Add(`--- a\n+++ b\n@@ -1,2 +1 @@\n-a "\n b"\n+c`)
+	f.Fuzz(func(t *testing.T, delta string) {
+		diff, _ := readDelta(delta)
+		if diff != "" && !strings.Contains(delta, "\n") && strings.TrimPrefix(strings.ReplaceAll(diff, "\n", separator), separator) != strings.TrimPrefix(delta, separator) {
+			t.Fatalf("%q lost text: %q", delta, diff)
+		}
+	})
+}

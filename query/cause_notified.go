@@ -193,11 +193,11 @@ func (c *change) probableNotifiers(candidates []int) (indexes []int, certainty, 
 	}
 	switch {
 	case len(strong) > 0 || len(weak) == 1:
-		indexes, certainty, evidence = strong, likely, "it changed earlier in the run, and never has without this following"
+		indexes, certainty, evidence = strong, likely, "it changed earlier in the run, and this follows whenever it does"
 		if len(strong) == 0 {
 			indexes = weak
 		} else if len(strong) > 1 {
-			evidence = "each changed earlier in the run, and never has without this following"
+			evidence = "each changed earlier in the run, and this follows whenever one does"
 		}
 		if len(strong) > 3 {
 			certainty = possible

@@ -69,7 +69,9 @@ var fileState = []string{"checksum", "group", "mode", "owner", "to"}
 func propertyChanges(a *store.Action) []PropertyChange {
 	changes := []PropertyChange{}
 	side := a.After
-	if removes(a) {
+	if removes(a) && a.Path != "" {
+		return changes // that it is gone says it all
+	} else if removes(a) {
 		side = a.Before
 	}
 	for _, p := range side {

@@ -100,6 +100,14 @@ func (q *Query) looksNotified(s sighting) bool {
 		}
 		adjacent = adjacent || i == s.index-1 || i == s.index+1
 	}
+	if others == 0 && s.Status == store.Reboot {
+		// The reboot can come before the resource's own record. Other runs have that.
+		for v := range q.neighbours(s.Run, nearRuns) {
+			if v.last(len(v.actions), func(o *store.Action) bool { return sameResource(o, a) && o.Action == "nothing" }) >= 0 {
+				return true
+			}
+		}
+	}
 	if others == 0 || !stateless(a) {
 		return false
 	}

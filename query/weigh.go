@@ -247,10 +247,10 @@ func (c *change) promote(listed, suspects []*suspect, leftOver bool) {
 		rivalled := slices.ContainsFunc(suspects, func(o *suspect) bool {
 			return o != s && o.Kind != kindPolicy && o.Kind != kindEveryRun && !(leftOver && o.tied() && !s.tied() && s.read == readItself)
 		})
-		shows := s.read == readItself && s.tied() && s.Certainty == likely
+		shows := s.Certainty == likely && (s.read == readItself && s.tied() || s.read == readAround && s.tie.Strength == evidence.Content)
 		alone := s.read >= readAround && !rivalled && c.fullyTraced() && s.Certainty == likely && c.streak() < 2 && c.unknown().weight == 1
 		if shows {
-			s.Certainty, s.Evidence = c.proven(), "the resource read it, and "+s.Evidence
+			s.Certainty, s.Evidence = c.proven(), "it was read for this resource, and "+s.Evidence
 		} else if alone {
 			s.Certainty, s.Evidence = c.proven(), s.Evidence+", and nothing else that it depends on changed"
 		}

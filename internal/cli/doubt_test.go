@@ -78,7 +78,7 @@ func TestWhyIsHonestAboutDoubt(t *testing.T) {
 	}{
 		"drift":                       {steady().run(appAttribute("n", 2), confRecord("n 7", "n 2")), "", "drift certain"},
 		"drift across a killed run":   {steady().killed().run(appAttribute("n", 2), confRecord("n 7", "n 2")), "", "drift likely"},
-		"a killed run's own writing":  {steady().killed().run(appAttribute("n", 4), confRecord("n 3", "n 4")), "", "drift possible"},
+		"a killed run's own writing":  {steady().killed().run(appAttribute("n", 4), confRecord("n 3", "n 4")), "", "attribute likely app.n"},
 		"drift under an earlier name": {renamed.run(appAttribute("n", 2), confRecord("n 7", "n 2")), "", "drift likely"},
 		"a command that edits it": {newPast().run(nil, confRecord("n 2", "n 2"), sed).run(nil, confRecord("n 9", "n 2"), sed), "",
 			"conflict likely execute[tune]"},
@@ -86,7 +86,7 @@ func TestWhyIsHonestAboutDoubt(t *testing.T) {
 			run(object{"a": 4, "b": 4}, confRecord("n 2", "n 4")), "", "attribute possible a"},
 		"one of them changes alone later": {newPast().run(object{"a": 2, "b": 2}, confRecord("n 2", "n 2")).
 			run(object{"a": 4, "b": 4}, confRecord("n 2", "n 4")).run(object{"a": 5, "b": 4}, confRecord("n 4", "n 4")), "", "attribute likely b"},
-		"a number that does not show": {steady().run(appAttribute("n", 3), confRecord("n 2", "mode strict")), "", "unknown possible"},
+		"a number that does not show": {steady().run(appAttribute("n", 3), confRecord("n 2", "mode strict")), "", "attribute possible app.n"},
 		"a guard that opens": {newPast().run(appAttribute("migrate", false), executeRecord("migrate", "x", "skipped")).
 			run(appAttribute("migrate", true), executeRecord("migrate", "x", "updated")), "migrate", "attribute likely app.migrate"},
 		"a guard that opens by itself": {newPast().run(nil, executeRecord("seed", "x", "skipped")).run(nil, executeRecord("seed", "x", "updated")),

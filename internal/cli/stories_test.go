@@ -197,7 +197,7 @@ func TestStoryOfTheMailRelay(t *testing.T) {
 		{"c3d1bb03", "service[mail]", "drift certain"},
 		{"f6f78c34", "/etc/mail/debug.cf", "attribute likely mail.debug"},
 		{"d62d8402", "/etc/mail/postmaster", "attribute certain mail.postmaster"},
-		{"d62d8402", "/etc/mail/sasl_passwd", "data-bag certain logins/relay"},
+		{"d62d8402", "/etc/mail/sasl_passwd", "data-bag likely logins/relay"}, // its recipe read mail.postmaster too
 		{"2f254fc0", "file[/etc/mail/banner]", "conflict certain file[hardened mail banner]"},
 	})
 	checkStory(t, archiveOf(t, fixture("dropin/web01")), []told{

@@ -14,10 +14,9 @@ func (p *Printer) Drift(edits query.List[query.Drift]) error {
 	return renderList(p, edits, driftTable("No run on record came across an outside edit."), driftRecords)
 }
 
-// LiveDrift writes how the disk differs from what Chef last left. compared
-// counts the paths that were looked at.
-func (p *Printer) LiveDrift(edits query.List[query.Drift], compared int) error {
-	return renderList(p, edits, driftTable(fmt.Sprintf("Nothing differs from what Chef last left; %s compared.", count(compared, "path"))), driftRecords)
+// LiveDrift writes how the disk differs from what Chef last left.
+func (p *Printer) LiveDrift(d query.LiveDrift) error {
+	return renderList(p, d.List, driftTable(fmt.Sprintf("Compared %s; none differs from what Chef last left.", count(d.Compared, "path"))), driftRecords)
 }
 
 func driftTable(empty string) func(*page, []query.Drift) {
@@ -77,6 +76,15 @@ func edited(d query.Drift) []string {
 
 func transition(before, after []byte) string { return value(before) + " -> " + value(after) }
 
+// transitions puts property changes in one field of a CSV record.
+func transitions(changes []query.PropertyChange) string {
+	all := make([]string, len(changes))
+	for i, c := range changes {
+		all[i] = c.Property + ": " + transition(c.Before, c.After)
+	}
+	return strings.Join(all, "; ")
+}
+
 func corrected(d query.Drift) cell {
 	switch {
 	case d.Corrected:
@@ -90,12 +98,8 @@ func corrected(d query.Drift) cell {
 func driftRecords(edits []query.Drift) [][]string {
 	records := [][]string{{"path", "resource", "node", "run_id", "time", "corrected", "changes", "edited", "compared_with", "doubt"}}
 	for _, d := range edits {
-		changes := make([]string, len(d.Changes))
-		for i, c := range d.Changes {
-			changes[i] = c.Property + ": " + transition(c.Before, c.After)
-		}
 		records = append(records, []string{orZero(d.Path), d.Resource, d.Node, orZero(d.RunID), stamp(d.Time),
-			strconv.FormatBool(d.Corrected), strings.Join(changes, "; "), stamp(d.Edited), d.ComparedWith, d.Doubt})
+			strconv.FormatBool(d.Corrected), transitions(d.Changes), stamp(d.Edited), d.ComparedWith, d.Doubt})
 	}
 	return records
 }

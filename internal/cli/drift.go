@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"slices"
+
 	"github.com/urfave/cli/v2"
 
 	"runlog/query"
@@ -14,11 +16,14 @@ func init() {
 		name: "drift", query: true,
 		summary: "list edits that were made outside Chef",
 		details: `Each edit is listed once, with the run that first saw it and whether that
-run undid it.
+run undid it. --live compares the disk with what Chef last left, without
+running Chef, and exits with 4 if a file cannot be read.
 ` + timeHelp,
-		examples: []string{"runlog drift --since 7d"},
+		examples: []string{"runlog drift --since 7d", "runlog drift --live", "runlog drift --live --root /mnt/web01"},
 		flags: func() []cli.Flag {
 			return append([]cli.Flag{
+				switchFlag("live", "look at the disk, not at the runs"),
+				valueFlag("root", "with --live, take `DIR` for /"),
 				switchFlag("all", "list services, packages, users and the like too"),
 			}, windowFlags(driftRows)...)
 		},
@@ -31,5 +36,37 @@ func runDrift(c *call) (err error) {
 	if filter.Window, err = c.window(driftRows); err != nil {
 		return err
 	}
+	if c.Bool("live") {
+		return runLiveDrift(c, filter.Limit)
+	}
+	if c.IsSet("root") {
+		return usageError("--root needs --live", "")
+	}
 	return answer(c, func(q *query.Query) (query.List[query.Drift], error) { return q.Drift(filter) }, (*report.Printer).Drift)
+}
+
+func runLiveDrift(c *call, limit int) error {
+	for _, flag := range []string{"since", "until", "all"} {
+		if c.IsSet(flag) {
+			return usageError("--"+flag+" does not go with --live, which looks at the files as they are now", "")
+		}
+	}
+	root := "/"
+	if c.IsSet("root") {
+		root = c.String("root")
+	}
+	return answer(c, (*query.Query).Managed, func(p *report.Printer, m query.Managed) error {
+		live, err := m.Compare(root, limit)
+		if err != nil {
+			return err
+		}
+		err = p.LiveDrift(live)
+		for _, sentence := range slices.Concat(live.Context, live.Unread) {
+			c.warn(sentence)
+		}
+		if err == nil && len(live.Unread) > 0 {
+			return exitStatus(exitUnusable)
+		}
+		return err
+	})
 }

@@ -113,7 +113,7 @@ func (d *document) message() (*store.Message, error) {
 		m.Phase, v.Stage = phaseStart, phaseStart
 	case "runlog_run":
 		m.Phase = phaseTrace // but its stage is the lowest, as Chef's own word counts
-		d.addTrace(v)
+		d.addTrace(m, v)
 	default:
 		if err := d.addOutcome(v); err != nil {
 			return nil, fmt.Errorf("this %s message %w", kind, err)

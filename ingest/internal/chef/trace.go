@@ -10,7 +10,11 @@ import (
 )
 
 // addTrace reads the rest of the drop-in's message, which docs/setup.md describes.
-func (d *document) addTrace(v *store.Version) {
+func (d *document) addTrace(m *store.Message, v *store.Version) {
+	// A lock that cannot be read must not cost the run its trace.
+	if lock, _ := ReadLock([]byte(d.fields["policy_lock"].Raw)); lock != nil {
+		m.Records = append(m.Records, lock)
+	}
 	t := &store.Trace{Start: d.fields["start_ns"].Int()}
 	if t.Start == 0 {
 		t.Start = v.Run.Start.UnixNano()

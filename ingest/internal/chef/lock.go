@@ -1,0 +1,60 @@
+package chef
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/jsontext"
+	"runlog/store"
+)
+
+// ReadLock returns the Policyfile lock in data, which is valid JSON. For
+// anything else it returns nil and no error.
+func ReadLock(data []byte) (*store.Lock, error) {
+	if !bytes.Contains(data, []byte(`"cookbook_locks"`)) {
+		return nil, nil
+	}
+	fields := gjson.ParseBytes(data).Map()
+	name, revision, cookbooks := fields["name"], fields["revision_id"], fields["cookbook_locks"]
+	switch {
+	case !cookbooks.Exists():
+		return nil, nil
+	case name.Str == "" || revision.Str == "":
+		return nil, errors.New("this Policyfile lock needs a name and a revision_id; chef install writes both")
+	case !cookbooks.IsObject():
+		return nil, errors.New("this Policyfile lock has cookbook_locks that are not an object")
+	}
+	l := &store.Lock{Name: jsontext.String(name), Revision: jsontext.String(revision), RunList: lockedRecipes("", fields["run_list"])}
+	for _, include := range fields["included_policy_locks"].Array() {
+		l.Includes = append(l.Includes, store.LockInclude{Name: jsontext.String(include.Get("name")), Revision: jsontext.String(include.Get("revision_id"))})
+	}
+	for name, c := range cookbooks.ForEach {
+		l.Cookbooks = append(l.Cookbooks, store.LockedCookbook{Name: jsontext.String(name), Version: jsontext.String(c.Get("version")),
+			Identifier: jsontext.String(c.Get("identifier")), Commit: jsontext.String(c.Get("scm_info.revision"))})
+	}
+	slices.SortStableFunc(l.Cookbooks, func(a, b store.LockedCookbook) int { return strings.Compare(a.Name, b.Name) })
+	if named := fields["named_run_lists"]; named.IsObject() {
+		for list, items := range named.ForEach {
+			l.RunList = append(l.RunList, lockedRecipes(jsontext.String(list), items)...)
+		}
+	}
+	for _, level := range [...]level{defaultLevel, overrideLevel} {
+		var branches []*branch
+		w := jsontext.NewWalker([]byte(fields[levelNames[level]+"_attributes"].Raw))
+		w.Object(func(key []byte) { branches = append(branches, readBranch(w, level, string(key))) })
+		l.Attributes = append(l.Attributes, sorted(leaves(branches))...)
+	}
+	return l, nil
+}
+
+func lockedRecipes(list string, items gjson.Result) []store.LockedRecipe {
+	var all []store.LockedRecipe
+	for _, item := range jsontext.Strings(items) {
+		all = append(all, store.LockedRecipe{List: list, Item: item})
+	}
+	return all
+}

@@ -1,0 +1,116 @@
+package query
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"runlog/store"
+)
+
+// runListChanges compares the run lists, and then the recipes that they lead to.
+func runListChanges(old, run *store.Run, changes []store.InputChange) []ItemChange {
+	var all []ItemChange
+	add := func(c ItemChange) {
+		if !slices.ContainsFunc(all, func(o ItemChange) bool { return o.Item == c.Item }) {
+			all = append(all, c)
+		}
+	}
+	was, is := spelledOut(old.RunList), spelledOut(run.RunList)
+	kept := filter(was, func(item string) bool { return slices.Contains(is, item) })
+	for _, item := range is {
+		if !slices.Contains(was, item) {
+			add(ItemChange{Item: item, Change: wasAdded})
+		} else if kept[0] == item {
+			kept = kept[1:]
+		} else {
+			add(ItemChange{Item: item, Change: wasMoved})
+			kept = slices.DeleteFunc(kept, func(o string) bool { return o == item })
+		}
+	}
+	for _, item := range filter(was, func(item string) bool { return !slices.Contains(is, item) }) {
+		add(ItemChange{Item: item, Change: wasRemoved})
+	}
+	for _, in := range changes {
+		if in.Kind != store.Recipe || howChanged(in) == wasChanged {
+			continue
+		}
+		c, recipe := ItemChange{Item: "recipe[" + in.Name + "]", Change: howChanged(in)}, cmp.Or(in.After, in.Before)
+		if recipe.Level == store.Included {
+			c.Via = "include_recipe"
+		} else if recipe.Value != "" {
+			c.Via = "role[" + strings.ReplaceAll(recipe.Value, "\n", "] > role[") + "]"
+		}
+		add(c)
+	}
+	return all
+}
+
+// spelledOut returns a run list with each item once, and ::default where it is implied.
+func spelledOut(items []string) []string {
+	var all []string
+	for _, item := range items {
+		if strings.HasPrefix(item, "recipe[") && !strings.ContainsAny(item, ":@") {
+			item = strings.TrimSuffix(item, "]") + "::default]"
+		}
+		if !slices.Contains(all, item) {
+			all = append(all, item)
+		}
+	}
+	return all
+}
+
+func (q *Query) diffPolicies(d *Diff, old, run *store.Run) {
+	revision := func(run *store.Run) *PolicyRevision {
+		p := q.policyOf(run)
+		return optional(PolicyRevision{p.Name, valueOf(q.r.Inputs(run).Find(store.Policy, "group")), p.Revision})
+	}
+	d.Policy = &PolicyChange{Before: revision(old), After: revision(run)}
+	before, after := q.lock(q.policyOf(old).Revision), q.lock(q.policyOf(run).Revision)
+	if before == nil || after == nil {
+		if d.Policy.Before != nil && d.Policy.After != nil && d.Policy.Before.Revision != d.Policy.After.Revision {
+			d.Context = append(d.Context, "with the locks of both revisions ingested, edited cookbooks and includes would show")
+		}
+		return
+	}
+	for _, name := range editedCookbooks(before, after) {
+		q.addEdited(d, run, name)
+	}
+	for _, in := range pins(before).Diff(pins(after)) {
+		d.Policy.Includes = append(d.Policy.Includes, IncludeChange{in.Name, optional(valueOf(in.Before)), optional(valueOf(in.After))})
+	}
+}
+
+// pins returns the revision of each of a lock's includes.
+func pins(l *store.Lock) store.Inputs {
+	var all store.Inputs
+	for _, include := range l.Includes {
+		all = append(all, &store.Input{Name: include.Name, Value: include.Revision})
+	}
+	slices.SortStableFunc(all, store.CompareInputs)
+	return all
+}
+
+// diffTraces compares what only the drop-in records.
+func (q *Query) diffTraces(d *Diff, old, run *runView) {
+	if old.trace == nil || run.trace == nil {
+		if old.Tool == store.Chef && (old.trace != nil || run.trace != nil) {
+			d.Context = append(d.Context, "only one run had the drop-in, so cookbook files and data bags are not compared")
+		}
+		return
+	}
+	inBoth := func(hook string) bool { return old.hooked(hook) && run.hooked(hook) }
+	loaded := func(run *store.Run, cookbook string) bool {
+		return q.r.Inputs(run).Find(store.Cookbook, cookbook) != nil
+	}
+	for _, in := range old.trace.Inputs.Diff(run.trace.Inputs) {
+		cookbook, _, _ := strings.Cut(in.Name, "/")
+		switch c := (ItemChange{Item: in.Name, Change: howChanged(in)}); {
+		case in.Kind == store.CookbookFile && inBoth("cookbook_files") && loaded(old.Run, cookbook) && loaded(run.Run, cookbook):
+			d.CookbookFiles = append(d.CookbookFiles, c)
+			q.addEdited(d, run.Run, cookbook)
+		case in.Kind == store.DataBag && inBoth("data_bags"):
+			d.DataBags = append(d.DataBags, c)
+		}
+	}
+}

@@ -1,0 +1,222 @@
+package query
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"runlog/store"
+)
+
+// Policy is one revision of a policy, and where each of its parts came from.
+type Policy struct {
+	Name     string  `json:"name"`
+	Group    *string `json:"group"`
+	Revision *string `json:"revision_id"`
+	// RunID and Node are nil for a lock that was asked for by itself.
+	RunID *string `json:"run_id"`
+	Node  *string `json:"node"`
+	// Status is found, missing or other-revision: whether its lock is at hand.
+	Status     string            `json:"status"`
+	Includes   []PolicyInclude   `json:"includes"`
+	Cookbooks  []PolicyCookbook  `json:"cookbooks"`
+	Attributes []PolicyAttribute `json:"attributes"`
+	RunList    []PolicyRecipe    `json:"run_list"`
+	Conflicts  []PolicyConflict  `json:"conflicts"`
+	// Context says which locks are not at hand, and where an include was overruled.
+	Context []string `json:"context"`
+}
+
+// PolicyInclude is a policy that another includes.
+type PolicyInclude struct {
+	Name     string `json:"name"`
+	Revision string `json:"revision_id"`
+	// Status is found, missing, other-revision or loop.
+	Status string `json:"status"`
+	// OtherRevisions are those at hand, when this one is not.
+	OtherRevisions []string `json:"other_revisions,omitempty"`
+	// Includes is given only where the policy first turns up.
+	Includes []PolicyInclude `json:"includes"`
+}
+
+// PolicyCookbook is a cookbook of a policy. Identifier is a digest of its content.
+type PolicyCookbook struct {
+	Cookbook   string `json:"cookbook"`
+	Version    string `json:"version"`
+	Identifier string `json:"identifier,omitempty"`
+	Commit     string `json:"commit,omitempty"`
+	Origin
+}
+
+// PolicyAttribute is an attribute that a policy sets, at the Level default or override.
+type PolicyAttribute struct {
+	Attribute string          `json:"attribute"`
+	Level     string          `json:"level"`
+	Value     json.RawMessage `json:"value"`
+	Origin
+}
+
+// PolicyRecipe is an item of a policy's run list, or of its named run list List.
+type PolicyRecipe struct {
+	Item string `json:"item"`
+	List string `json:"named_run_list,omitempty"`
+	Origin
+}
+
+// Policy returns the policy of a run. Where no run is called name, it is a
+// lock's name or the start of its revision.
+func (q *Query) Policy(name string) (Policy, error) {
+	run, err := q.findRun(name)
+	if _, noRun := errors.AsType[*NotFoundError](err); noRun && q.scope.Node == "" {
+		return q.policyByLock(name, err)
+	} else if err != nil {
+		return Policy{}, err
+	}
+	// A run that is still going has said nothing of its policy yet.
+	if name == "" && len(q.r.Inputs(run)) == 0 {
+		run = cmp.Or(first(q.r.Before(run), func(run *store.Run) bool { return len(q.r.Inputs(run)) > 0 }), run)
+	}
+	top := q.policyOf(run)
+	if top.Name == "" && top.Revision == "" {
+		return Policy{}, q.noPolicy(run)
+	}
+	out := q.describePolicy(q.policyTree(top))
+	inputs := q.r.Inputs(run)
+	out.RunID, out.Node, out.Group = &run.ID, &run.Node, optional(valueOf(inputs.Find(store.Policy, "group")))
+	if out.Status != lockFound {
+		for _, in := range filter(inputs, func(in *store.Input) bool { return in.Kind == store.Cookbook }) {
+			out.Cookbooks = append(out.Cookbooks, PolicyCookbook{Cookbook: in.Name, Version: in.Value})
+		}
+		for _, item := range run.RunList {
+			out.RunList = append(out.RunList, PolicyRecipe{Item: item})
+		}
+	}
+	return out, nil
+}
+
+func (q *Query) noPolicy(run *store.Run) error {
+	if run.Tool == store.Chef && !measured(run) {
+		return &NotFoundError{Message: fmt.Sprintf("run %s names no policy: it never converged", shortID(run)), Hint: listRuns}
+	}
+	return &NotFoundError{Message: fmt.Sprintf("run %s on %s used no policy", shortID(run), run.Node),
+		Hint: "name a run or a --node that uses a Policyfile"}
+}
+
+// policyByLock returns the lock that name means, and with no name the one that
+// no other includes. If there is none, it fails with noRun.
+func (q *Query) policyByLock(name string, noRun error) (Policy, error) {
+	all := q.r.Policies()
+	found := filter(all, func(p store.LockInclude) bool { return p.Name == name })
+	if len(found) == 0 {
+		found = filter(all, func(p store.LockInclude) bool { return strings.HasPrefix(p.Revision, strings.ToLower(name)) })
+	}
+	if name == "" && len(all) > 1 {
+		included := map[string]bool{}
+		for _, p := range all {
+			for _, include := range q.lock(p.Revision).Includes {
+				included[include.Name] = true
+			}
+		}
+		if tops := filter(all, func(p store.LockInclude) bool { return !included[p.Name] }); len(tops) > 0 {
+			found = tops
+		}
+	}
+	switch len(found) {
+	case 0:
+		return Policy{}, noRun
+	case 1:
+		return q.describePolicy(q.policyTree(found[0])), nil
+	}
+	ambiguous := &UsageError{Message: fmt.Sprintf("no run is meant, and %d locks could be", len(found)), Hint: "give a lock's name, or the start of its revision"}
+	for _, p := range found {
+		ambiguous.Candidates = append(ambiguous.Candidates, fmt.Sprintf("%.10s %s", p.Revision, p.Name))
+	}
+	return Policy{}, ambiguous
+}
+
+func (q *Query) describePolicy(t *policyTree) Policy {
+	top := q.describeInclude(t, map[*policyTree]bool{})
+	out := Policy{Name: t.Name, Revision: optional(t.Revision), Status: top.Status, Includes: top.Includes, Conflicts: t.conflicts()}
+	for _, p := range filter(t.reach(func(*policyTree) bool { return true }), (*policyTree).absent) {
+		out.Context = append(out.Context, q.absence(p))
+	}
+	if !t.atHand() {
+		return out
+	}
+	for _, c := range t.lock.Cookbooks {
+		out.Cookbooks = append(out.Cookbooks, PolicyCookbook{c.Name, c.Version, c.Identifier, c.Commit, t.cookbookOrigin(c)})
+	}
+	for _, in := range t.lock.Attributes {
+		out.Attributes = append(out.Attributes, PolicyAttribute{in.Name, in.Level, rawJSON(in.Value), t.attributeOrigin(in)})
+	}
+	mentions := map[store.LockedRecipe]int{}
+	for _, item := range t.lock.RunList {
+		out.RunList = append(out.RunList, PolicyRecipe{item.Item, item.List, t.recipeOrigins(item)[mentions[item]]})
+		mentions[item]++
+	}
+	out.Context = append(out.Context, t.overruled()...)
+	return out
+}
+
+func (q *Query) describeInclude(t *policyTree, described map[*policyTree]bool) PolicyInclude {
+	out := PolicyInclude{Name: t.Name, Revision: t.Revision, Status: lockFound}
+	switch {
+	case t.loop != nil:
+		out.Status = lockLoop
+	case t.absent():
+		if out.Status, out.OtherRevisions = lockMissing, q.revisions(t.Name); len(out.OtherRevisions) > 0 {
+			out.Status = lockOtherRevision
+		}
+	case !described[t]:
+		described[t] = true
+		for _, include := range t.includes {
+			out.Includes = append(out.Includes, q.describeInclude(include, described))
+		}
+	}
+	return out
+}
+
+func (q *Query) revisions(name string) []string {
+	var all []string
+	for _, p := range q.r.Policies() {
+		if p.Name == name {
+			all = append(all, p.Revision)
+		}
+	}
+	return all
+}
+
+// absence says that a policy's lock is not at hand, and what to do about it.
+func (q *Query) absence(t *policyTree) string {
+	if t.Revision == "" {
+		return fmt.Sprintf("the revision of %s is not on record, so no lock can stand for it", t.Name)
+	}
+	what := "missing"
+	if len(q.revisions(t.Name)) > 0 {
+		what = "at hand only in another revision"
+	}
+	return fmt.Sprintf("the lock of %s is %s; give runlog ingest the %s.lock.json of revision %.10s", t.Name, what, t.Name, t.Revision)
+}
+
+// overruled says where a policy has something else than an include, with no conflict.
+func (t *policyTree) overruled() []string {
+	var sentences []string
+	for _, p := range t.reach((*policyTree).atHand) {
+		for _, include := range filter(p.includes, (*policyTree).atHand) {
+			if edited := editedCookbooks(include.lock, p.lock); len(edited) > 0 {
+				sentences = append(sentences, fmt.Sprintf("%s locks other content than %s does, under the same version, for %s", p.Name, include.Name, names(edited, "and")))
+			}
+			for _, in := range include.lock.Attributes {
+				if value := valueOf(lockedAttribute(p.lock, in.Level, in.Name)); value != in.Value && isArray(value) && isArray(in.Value) {
+					sentences = append(sentences, fmt.Sprintf("%s does not keep the array that %s gives %s: the last one wins", p.Name, include.Name, in.Name))
+				}
+			}
+		}
+	}
+	return slices.Compact(sentences)
+}
+
+func isArray(value string) bool { return strings.HasPrefix(value, "[") }

@@ -25,6 +25,7 @@ type keeper struct {
 	archive *store.Archive
 	warn    func(string)
 	result  Result
+	pace    pace
 }
 
 // batch holds back its counts and warnings until it is committed. A warning may
@@ -40,7 +41,7 @@ func (k *keeper) keepAll(ctx context.Context, q *queue) error {
 		select {
 		case it, ok := <-q.items:
 			if !ok {
-				return nil
+				return k.catchUp(first)
 			}
 			if !first {
 				time.Sleep(turnTime)
@@ -48,13 +49,30 @@ func (k *keeper) keepAll(ctx context.Context, q *queue) error {
 			if err := k.keepBatch(it, q); err != nil {
 				return err
 			}
+		case <-k.pace.due():
+			if err := k.catchUp(false); err != nil {
+				return err
+			}
 		case <-ctx.Done():
 			// What came from a pipe cannot be read again.
 			if len(q.items) == 0 {
-				return nil
+				return k.catchUp(false)
 			}
 		}
 	}
+}
+
+// catchUp assembles the runs that were put off. With no batch behind it, it looks
+// for those of an ingest that was killed.
+func (k *keeper) catchUp(idle bool) error {
+	if idle {
+		// Whoever opened the archive has reported what is wrong with it.
+		_ = k.archive.View(func(r *store.Reader) error { k.pace.behind = r.HasStale(); return nil })
+	}
+	if !k.pace.behind {
+		return nil
+	}
+	return k.archive.Update(func(w *store.Writer) error { k.pace.assemble(w); return nil })
 }
 
 func (k *keeper) keepBatch(first item, q *queue) error {
@@ -79,6 +97,7 @@ func (k *keeper) keepBatch(first item, q *queue) error {
 		for path, s := range b.sources {
 			w.SetSource(path, s.encode())
 		}
+		k.pace.endBatch(w)
 		return nil
 	})
 	if err != nil {

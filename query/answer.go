@@ -59,6 +59,8 @@ type ErrorSection struct {
 type RunDetail struct {
 	Run
 	Resources []Action `json:"resources"`
+	// Events holds the action messages that name the run, oldest first.
+	Events []Event `json:"events,omitempty"`
 }
 
 // Action is what one resource did in one run.
@@ -82,6 +84,14 @@ type Action struct {
 	Rehearsal bool `json:"dry_run,omitempty"`
 	// Interrupted marks the action during which the node rebooted.
 	Interrupted bool `json:"interrupted,omitempty"`
+	// Module is an Ansible task's, where the callback names it.
+	Module string `json:"module,omitempty"`
+	// Handler marks a task that Ansible ran as a handler.
+	Handler bool `json:"handler,omitempty"`
+	// NoLog marks a task whose result Ansible hid.
+	NoLog bool `json:"no_log,omitempty"`
+	// Items has an action for each path of a task that loops over several.
+	Items []Action `json:"items,omitempty"`
 	// Placement is nil for a run without the drop-in's message.
 	*Placement
 }

@@ -11,7 +11,8 @@ import (
 // ActionFilter selects a run's actions. Its zero value keeps them all.
 type ActionFilter struct {
 	Statuses []string
-	// Type also takes the general name: package for apt_package.
+	// Type also takes the general name: package for apt_package. For Ansible it
+	// also takes a module's name.
 	Type       string
 	MaxNesting *int
 }
@@ -28,22 +29,23 @@ func (q *Query) Show(name string, f ActionFilter) (RunDetail, error) {
 			Message: fmt.Sprintf("--max-nesting needs runlog's drop-in: Chef's own file has no nesting, and run %s has nothing else", shortID(run)),
 			Hint:    "runlog setup installs the drop-in for the runs to come"}
 	}
-	out := RunDetail{q.run(run), make([]Action, 0, len(v.actions))}
-	durations := q.r.Durations(run)
-	for i, a := range v.actions {
-		step := v.step(i)
-		if len(f.Statuses) > 0 && !slices.Contains(f.Statuses, a.Status.String()) || f.Type != "" && !isType(a.Type, f.Type) ||
-			f.MaxNesting != nil && step != nil && step.Nesting > *f.MaxNesting {
-			continue
-		}
-		action := v.answer(i)
-		if i < len(durations) && durations[i] >= 0 {
+	actions, durations := make([]Action, len(v.actions)), q.r.Durations(run)
+	for i := range actions {
+		if actions[i] = v.answer(i); i < len(durations) && durations[i] >= 0 {
 			ms := durations[i]
-			action.DurationMS = &ms
+			actions[i].DurationMS = &ms
 		}
-		out.Resources = append(out.Resources, action)
 	}
-	return out, nil
+	if run.Tool == store.Ansible {
+		actions = v.tasks(actions)
+	}
+	return RunDetail{q.run(run), slices.DeleteFunc(actions, f.hides), q.runEvents(run)}, nil
+}
+
+func (f ActionFilter) hides(a Action) bool {
+	return len(f.Statuses) > 0 && !slices.Contains(f.Statuses, a.Status) ||
+		f.Type != "" && !isType(a.Type, f.Type) && a.Module != f.Type ||
+		f.MaxNesting != nil && a.Placement != nil && a.Nesting > *f.MaxNesting
 }
 
 // isType reports whether a resolved type, such as linux_user, is of the type

@@ -1,0 +1,106 @@
+package ansible
+
+import (
+	"cmp"
+	"slices"
+
+	"runlog/store"
+)
+
+// hostRun is what one execution did on one host.
+type hostRun struct {
+	results []*result
+	recaps  []stats
+	// outcomes follows results, once they are in order.
+	outcomes        []outcome
+	changed, failed int
+}
+
+func (h *hostRun) read(signs *checkSigns) {
+	h.results = sequence(h.results)
+	for _, r := range h.results {
+		o := r.outcome(signs)
+		h.outcomes = append(h.outcomes, o)
+		if o.changed {
+			h.changed++
+		}
+		if o.failed {
+			h.failed++
+		}
+	}
+}
+
+// recap returns the host's last recap. One call with several playbooks has one
+// after each, and their counts add up.
+func (h *hostRun) recap(shared bool) (last stats, found bool) {
+	sum := func(s stats) int { return s.ok + s.failures + s.unreachable + s.skipped }
+	for _, s := range h.recaps {
+		if shared && s.changed != h.changed {
+			continue
+		}
+		if !found || cmp.Or(sum(s)-sum(last), s.changed-last.changed, s.failures-last.failures, s.time.Compare(last.time)) > 0 {
+			last, found = s, true
+		}
+	}
+	// The next playbook has begun.
+	return last, found && (last.time.IsZero() || !slices.ContainsFunc(h.results, func(r *result) bool {
+		return r.lane == lineLane && r.start.After(last.time)
+	}))
+}
+
+func (h *hostRun) version(e *execution, dryRun bool) *store.Version {
+	v := &store.Version{Stage: len(h.results), Trace: &store.Trace{Start: e.from.UnixNano()},
+		Run: store.Run{Tool: store.Ansible, Client: "ansible-playbook", Start: e.from, Tiebreak: e.from.UnixNano(),
+			DryRun: dryRun, Total: len(h.results), Updated: h.changed, Failed: h.failed}}
+	s, finished := h.recap(e.shared)
+	if finished {
+		v.Run.Status, v.Run.End, v.Run.Updated, v.Run.Total = store.Success, s.time, s.changed, max(v.Run.Total, s.changed)
+		h.settle(&v.Run, s)
+	}
+	for i, r := range h.results {
+		for _, a := range h.outcomes[i].actions {
+			a.Rehearsal = a.Rehearsal && !dryRun // the whole run says so
+			v.Actions, v.Durations = append(v.Actions, a), append(v.Durations, h.outcomes[i].milliseconds)
+			v.Trace.Steps = append(v.Trace.Steps, &store.Step{Resource: a.Resource(), Action: a.Action, SourceLine: r.source,
+				Timing: [...]string{"", "probable handler", "handler"}[r.role]})
+			v.Trace.Offsets = append(v.Trace.Offsets, max(cmp.Or(r.start, e.from).Sub(e.from).Milliseconds(), 0))
+		}
+	}
+	return v
+}
+
+// settle tells the failures that stopped the host from those that were ignored
+// or rescued. They look the same, but only the last can have stopped it.
+func (h *hostRun) settle(run *store.Run, s stats) {
+	fatal := s.failures + s.unreachable
+	if fatal > 0 {
+		run.Status, run.Error = store.Failure, &store.RunError{Class: "failed", Message: "a task failed, and its result is not on record"}
+		if s.unreachable > 0 {
+			run.Error = &store.RunError{Class: "unreachable", Message: "the host could not be reached"}
+		}
+	}
+	for i, o := range slices.Backward(h.outcomes) {
+		if !o.failed {
+			continue
+		}
+		if fatal--; fatal >= 0 {
+			run.Error.Message, run.Error.Source = o.message, h.results[i].source
+			run.Error.Title = "task[" + h.results[i].name + "] failed"
+		}
+		for _, a := range o.actions {
+			a.IgnoreFailure = fatal < 0 && a.Status == store.Failed
+		}
+	}
+}
+
+// checkSigns counts what speaks for and against an execution having run with
+// --check. No callback marks that, and single tasks can ask for either mode.
+type checkSigns struct {
+	// pending counts changes that were plainly not made.
+	pending int
+	// commands counts those that ran and reported a change, and writes the files
+	// that were plainly written.
+	commands, writes int
+}
+
+func (s checkSigns) dryRun() bool { return s.writes == 0 && s.pending > s.commands }

@@ -22,6 +22,13 @@ func (q *Query) ResourceNames() ([]string, error) {
 
 // RunsStarting lists the newest runs whose id starts with prefix.
 func (q *Query) RunsStarting(prefix string, limit int) (List[Run], error) {
-	runs, err := q.runs(Window{Limit: limit}, func(run *store.Run) bool { return strings.HasPrefix(run.ID, prefix) })
-	return answers(runs, q.run), err
+	// One digit matches so many runs that the newest are found soonest by time.
+	if len(prefix) < 2 {
+		runs, err := q.runs(Window{Limit: limit}, func(run *store.Run) bool { return strings.HasPrefix(run.ID, prefix) })
+		return answers(runs, q.run), err
+	}
+	timelines, err := q.timelines()
+	runs := filter(slices.Collect(q.r.RunsWithPrefix(prefix)), func(run *store.Run) bool { return slices.Contains(timelines, run.Timeline()) })
+	slices.SortFunc(runs, func(a, b *store.Run) int { return b.Compare(a) })
+	return answers(cut(runs, limit), q.run), err
 }

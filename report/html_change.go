@@ -1,0 +1,136 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"runlog/query"
+)
+
+type htmlResource struct {
+	Name, Node     string
+	Count, Earlier int
+	Changes        []htmlChange
+}
+
+type htmlChange struct {
+	Anchor, Time, Resource, Verb string
+	Run                          htmlLink
+	Open                         bool
+	Best                         htmlCause
+	Causes                       []htmlCause
+	Facts                        []htmlFact
+	Trail                        []htmlReason
+	Diff                         []htmlLines
+	// Cut counts the lines of the diff that there was no room for.
+	Cut int
+}
+
+type htmlCause struct {
+	Of, Claim, Certainty, Evidence string
+	Depth                          int
+}
+
+type htmlFact struct{ Label, Text string }
+
+type htmlReason struct{ Time, Source, Text string }
+
+// htmlLines are neighbouring lines of a diff that are of one Kind.
+type htmlLines struct{ Kind, Text string }
+
+func (p *htmlPage) resource(r query.ChangedResource) htmlResource {
+	changes := fitList(p.room, query.List[query.Change]{Items: r.Changes}).Items
+	out := htmlResource{Name: p.room.clip(r.Name), Node: p.nodeName(r.Node, ""), Count: r.Count, Earlier: r.Count - len(changes)}
+	for i, c := range changes {
+		change := p.change(c)
+		change.Open = i == 0 && c.Path != nil && len(change.Diff) > 0
+		out.Changes = append(out.Changes, change)
+		if run := orZero(c.RunID); i == 0 || run != orZero(changes[i-1].RunID) {
+			p.changes[run] = append(p.changes[run], htmlLink{out.Name, change.Anchor})
+		}
+	}
+	return out
+}
+
+func (p *htmlPage) change(c query.Change) htmlChange {
+	out := htmlChange{Anchor: anchorFor("change", orZero(c.RunID), c.Resource, orZero(c.Path)), Time: local(c.Time, toMinute),
+		Resource: p.room.clip(c.Resource), Verb: verb(orZero(c.Action)), Run: p.runLink(orZero(c.RunID)), Best: p.cause(bestCause(c)), Facts: p.facts(c)}
+	// Masking can give two resources one name.
+	if p.anchors[out.Anchor]++; p.anchors[out.Anchor] > 1 {
+		out.Anchor += fmt.Sprint("-", p.anchors[out.Anchor])
+	}
+	for _, cause := range c.Causes {
+		out.Causes = append(out.Causes, p.cause(cause))
+	}
+	for _, r := range c.Trail {
+		reason := htmlReason{Source: p.room.clip(strings.TrimPrefix(r.Source, "runlog:")), Text: p.room.clip(r.Text)}
+		if r.Nanos != 0 {
+			reason.Time = local(new(time.Unix(0, r.Nanos)), time.DateTime)
+		}
+		out.Trail = append(out.Trail, reason)
+	}
+	p.longestDiff = max(p.longestDiff, len(orZero(c.Diff)))
+	out.Diff, out.Cut = diffLines(orZero(c.Diff), p.room)
+	return out
+}
+
+func (p *htmlPage) cause(c query.Cause) htmlCause {
+	out := htmlCause{Claim: p.room.clip(claim(c)), Certainty: c.Certainty, Evidence: p.room.clip(c.Evidence)}
+	if c.Of != "" {
+		out.Of, out.Depth = p.room.clip(c.Of), min(max(c.Depth, 1), 3)
+	}
+	return out
+}
+
+func (p *htmlPage) facts(c query.Change) (facts []htmlFact) {
+	add := func(label, text string) {
+		if text != "" {
+			facts = append(facts, htmlFact{label, p.room.clip(text)})
+		}
+	}
+	for _, pc := range c.Changes {
+		limit := 200
+		if pc.Property == "checksum" {
+			if c.Diff != nil { // which says the same, better
+				continue
+			}
+			limit = 13
+		}
+		add("Changed", fmt.Sprintf("%s: %s → %s", pc.Property, cutEnd(value(pc.Before), limit), cutEnd(value(pc.After), limit)))
+	}
+	add("Source", join(", ", around("cookbook ", c.Cookbook, around(" ", c.CookbookVersion, "")), c.SourceLine))
+	if !strings.Contains(c.Resource, c.Command) {
+		add("Command", excerpt(c.Command))
+	}
+	for _, sentence := range c.Context {
+		add("Context", sentence)
+	}
+	for i := len(facts) - 1; i > 0; i-- {
+		if facts[i].Label == facts[i-1].Label {
+			facts[i].Label = ""
+		}
+	}
+	return facts
+}
+
+// diffLines starts at the first hunk, because the header only names temporary files.
+func diffLines(diff string, room htmlRoom) (groups []htmlLines, cut int) {
+	if i := strings.Index(diff, "\n@@"); i >= 0 && !strings.HasPrefix(diff, "@@") {
+		diff = diff[i+1:]
+	}
+	shown := room.clip(diff)
+	if shown != diff {
+		cut = max(strings.Count(strings.TrimSuffix(diff, "\n"), "\n")-strings.Count(shown, "\n"), 1)
+	}
+	kinds := map[style]string{cyan: "hunk", green: "add", red: "del", normal: "same"}
+	start, end := 0, 0
+	for line := range strings.Lines(shown) {
+		if kind := kinds[diffStyle(line)]; len(groups) == 0 || groups[len(groups)-1].Kind != kind {
+			groups, start = append(groups, htmlLines{Kind: kind}), end
+		}
+		end += len(line)
+		groups[len(groups)-1].Text = shown[start:end]
+	}
+	return groups, cut
+}

@@ -19,7 +19,7 @@ type htmlChange struct {
 	Run                          htmlLink
 	Open                         bool
 	Best                         htmlCause
-	Causes                       []htmlCause
+	Causes                       []htmlCause // after the best
 	Facts                        []htmlFact
 	Trail                        []htmlReason
 	Diff                         []htmlLines
@@ -44,7 +44,7 @@ func (p *htmlPage) resource(r query.ChangedResource) htmlResource {
 	out := htmlResource{Name: p.room.clip(r.Name), Node: p.nodeName(r.Node, ""), Count: r.Count, Earlier: r.Count - len(changes)}
 	for i, c := range changes {
 		change := p.change(c)
-		change.Open = i == 0 && c.Path != nil && len(change.Diff) > 0
+		change.Open = i == 0 && c.Path != nil
 		out.Changes = append(out.Changes, change)
 		if run := orZero(c.RunID); i == 0 || run != orZero(changes[i-1].RunID) {
 			p.changes[run] = append(p.changes[run], htmlLink{out.Name, change.Anchor})
@@ -55,17 +55,20 @@ func (p *htmlPage) resource(r query.ChangedResource) htmlResource {
 
 func (p *htmlPage) change(c query.Change) htmlChange {
 	out := htmlChange{Anchor: anchorFor("change", orZero(c.RunID), c.Resource, orZero(c.Path)), Time: local(c.Time, toMinute),
-		Resource: p.room.clip(c.Resource), Verb: verb(orZero(c.Action)), Run: p.runLink(orZero(c.RunID)), Best: p.cause(bestCause(c)), Facts: p.facts(c)}
+		Resource: p.room.clip(c.Resource), Verb: verb(orZero(c.Action)), Run: p.runLink(orZero(c.RunID)), Facts: p.facts(c)}
+	if len(c.Causes) > 0 {
+		out.Best = p.cause(c.Causes[0])
+	}
 	// Masking can give two resources one name.
 	if p.anchors[out.Anchor]++; p.anchors[out.Anchor] > 1 {
 		out.Anchor += fmt.Sprint("-", p.anchors[out.Anchor])
 	}
-	for _, cause := range c.Causes {
+	for _, cause := range c.Causes[min(len(c.Causes), 1):] {
 		out.Causes = append(out.Causes, p.cause(cause))
 	}
-	for _, r := range c.Trail {
+	for i, r := range c.Trail {
 		reason := htmlReason{Source: p.room.clip(strings.TrimPrefix(r.Source, "runlog:")), Text: p.room.clip(r.Text)}
-		if r.Nanos != 0 {
+		if r.Nanos != 0 && (i == 0 || r.Nanos/1e9 != c.Trail[i-1].Nanos/1e9) {
 			reason.Time = local(new(time.Unix(0, r.Nanos)), time.DateTime)
 		}
 		out.Trail = append(out.Trail, reason)

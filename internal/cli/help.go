@@ -1,26 +1,10 @@
 package cli
 
 import (
-	"runtime/debug"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 )
-
-// version is the release. A release build sets it with -ldflags -X.
-var version = "0.1.0-dev"
-
-// versionText names the release, and the commit when the build recorded one.
-func versionText() string {
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, s := range info.Settings {
-			if s.Key == "vcs.revision" {
-				return version + " (commit " + s.Value[:min(len(s.Value), 12)] + ")"
-			}
-		}
-	}
-	return version
-}
 
 const appHelp = `runlog: {{.Usage}}
 

@@ -51,6 +51,10 @@ func parseLine(args []string) (l commandLine, err error) {
 			known = append(l.command.allFlags(), known...)
 		}
 	}
+	// A slip before the command must still end with that command's exit code.
+	if i := slices.IndexFunc(args, func(arg string) bool { return findCommand(arg) != nil }); i >= 0 && l.command == nil {
+		l.command = findCommand(args[i])
+	}
 	if err != nil || l.help || l.version {
 		return l, err
 	}

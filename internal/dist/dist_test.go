@@ -1,0 +1,50 @@
+package main
+
+import (
+	"os/exec"
+	"strings"
+	"testing"
+	"time"
+
+	"runlog/internal/cli"
+)
+
+func TestLicencesCoverWhatIsLinked(t *testing.T) {
+	text, err := gatherLicences(targets[0])
+	if err != nil {
+		t.Fatal(err)
+	}
+	for part, want := range map[string]bool{
+		"\nGo go1.": true, "\ngo.etcd.io/bbolt v": true, "Permission is hereby granted": true,
+		": zstd/internal/xxhash/LICENSE.txt\n": true,  // a licence below a module's root
+		"pgregory.net/rapid":                   false, // only the tests use it
+	} {
+		if strings.Contains(string(text), part) != want {
+			t.Errorf("%q is there: %v, want %v", part, !want, want)
+		}
+	}
+}
+
+func TestManualHasEveryCommand(t *testing.T) {
+	if _, err := exec.LookPath("groff"); err != nil {
+		t.Skip("groff is not installed")
+	}
+	var help, page, warnings strings.Builder
+	groff := exec.Command("groff", "-man", "-ww", "-Tascii", "-P-cbou")
+	groff.Stdin, groff.Stdout, groff.Stderr = strings.NewReader(cli.Manual(time.Now())), &page, &warnings
+	if err := groff.Run(); err != nil || warnings.Len() > 0 {
+		t.Fatalf("groff: %v\n%s", err, &warnings)
+	}
+	cli.Run([]string{"--help"}, nil, &help, &help)
+	_, list, _ := strings.Cut(help.String(), "Commands:\n")
+	list, _, _ = strings.Cut(list, "\n\n")
+	wanted := []string{"--max-age AGE", "runlog why 'service[nginx]' --run last~2"}
+	for line := range strings.SplitSeq(list, "\n") {
+		wanted = append(wanted, "\n   runlog "+strings.Fields(line)[0])
+	}
+	for _, part := range wanted {
+		if !strings.Contains(page.String(), part) {
+			t.Errorf("the man page lacks %q", part)
+		}
+	}
+}

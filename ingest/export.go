@@ -27,7 +27,11 @@ func Export(a *store.Archive, s *Selection, w io.Writer) error {
 	out := bufio.NewWriterSize(w, 64<<10)
 	span, wanted := store.Span{}, func([]byte) bool { return true }
 	if s != nil {
-		span, wanted = s.span(), s.filter()
+		var runs *runSet
+		if err := a.View(func(r *store.Reader) error { runs = newRunSet(r, s.Runs); return nil }); err != nil {
+			return err
+		}
+		span, wanted = s.span(), s.filter(runs)
 	}
 	err := a.Messages(span, func(raw []byte) error {
 		if !wanted(raw) {
@@ -55,9 +59,8 @@ func (s *Selection) span() store.Span {
 	return span
 }
 
-func (s *Selection) filter() func(raw []byte) bool {
+func (s *Selection) filter(runs *runSet) func(raw []byte) bool {
 	var d decoder
-	runs := newRunSet(s.Runs)
 	window := store.Span{Since: s.Since, Until: s.Until}
 	return func(raw []byte) bool {
 		m := d.stored(raw)
@@ -105,17 +108,3 @@ func (d *decoder) stored(raw []byte) *store.Message {
 	return m
 }
 
-// runSet tells the messages of some runs from the others.
-type runSet map[string]bool
-
-func newRunSet(runs []*store.Run) runSet {
-	set := runSet{}
-	for _, run := range runs {
-		set[run.ID] = true
-	}
-	return set
-}
-
-func (set runSet) owns(m *store.Message) bool {
-	return set[m.Subject] || slices.ContainsFunc(m.Runs, func(v *store.Version) bool { return set[v.Run.ID] })
-}

@@ -43,7 +43,10 @@ func (f *File) create() error {
 		return err
 	}
 	defer release(file)
-	err = transactOn(file, true, func(tx *Tx) error { f.Initial(tx); return nil })
+	err = transactOn(file, nil, true, func(tx *Tx) error { f.Initial(tx); return nil })
+	if empty, statErr := os.Stat(path); err == nil && statErr == nil {
+		_ = keepOwner(draft, empty) // whoever may write to an empty file need not own it
+	}
 	if err == nil {
 		err = os.Rename(draft, path)
 	}

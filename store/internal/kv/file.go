@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"syscall"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -56,18 +57,34 @@ func transact(path string, write bool, fn func(*Tx) error) error {
 		return err
 	}
 	defer release(file)
-	switch {
-	case size == 0:
-		return ErrEmpty
-	case size < 2*pageSize:
-		return ErrForeign
+	p, _, err := openPages(file, size)
+	if err != nil {
+		return err
 	}
-	return transactOn(file, write, fn)
+	return transactOn(file, newGuard(p), write, fn)
 }
 
-// transactOn hands a locked file to bbolt, which closes it.
-func transactOn(file *os.File, write bool, fn func(*Tx) error) error {
+// openPages finds the last commit, and says how many meta pages are sound.
+func openPages(file *os.File, size int64) (pages, int, error) {
+	m, sound, err := readMeta(file, parseMeta)
+	switch {
+	case err != nil:
+	case size == 0:
+		err = ErrEmpty
+	case sound == 0 || m.freelist >= m.pages || m.pages < 2:
+		err = ErrForeign
+	case uint64(size)/pageSize < m.pages:
+		err = &Damage{Cause: fmt.Sprintf("it is cut off after %d of %d bytes", size, m.pages*pageSize)}
+	}
+	return pages{file, m}, sound, err
+}
+
+// transactOn hands a locked file to bbolt, which closes it. A new file needs no guard.
+func transactOn(file *os.File, g *guard, write bool, fn func(*Tx) error) error {
 	return catch(func() error {
+		if write && g != nil {
+			g.allocation()
+		}
 		db, bolt, err := begin(file, write)
 		if err != nil {
 			return err
@@ -77,14 +94,7 @@ func transactOn(file *os.File, write bool, fn func(*Tx) error) error {
 			_ = bolt.Rollback()
 			_ = db.Close()
 		}()
-		info, err := file.Stat()
-		if err != nil {
-			return err
-		}
-		if info.Size() < bolt.Size() {
-			return &Damage{Cause: fmt.Sprintf("it is cut off after %d of %d bytes", info.Size(), bolt.Size())}
-		}
-		tx := &Tx{Serial: uint64(bolt.ID()), bolt: bolt, buckets: map[string]*bbolt.Bucket{}}
+		tx := &Tx{Serial: uint64(bolt.ID()), bolt: bolt, guard: g, buckets: map[string]*bbolt.Bucket{}}
 		if write {
 			tx.Serial--
 		}
@@ -112,7 +122,7 @@ func begin(file *os.File, write bool) (*bbolt.DB, *bbolt.Tx, error) {
 		return nil, nil, ErrLocked
 	case errors.Is(err, bolterrors.ErrInvalid):
 		return nil, nil, ErrForeign
-	case errors.As(err, &system):
+	case errors.As(err, &system), errors.As(err, new(syscall.Errno)):
 		return nil, nil, err
 	case err != nil:
 		return nil, nil, &Damage{Cause: "it cannot be opened: " + err.Error()}

@@ -4,6 +4,7 @@ package kv
 
 import (
 	"errors"
+	"io/fs"
 	"os"
 	"syscall"
 	"time"
@@ -53,3 +54,19 @@ func release(file *os.File) {
 }
 
 func syncFolder(folder *os.File) error { return folder.Sync() }
+
+// renamesOpenFiles says that a file can be replaced while it is open and locked.
+const renamesOpenFiles = true
+
+// keepOwner gives path the owner and group that another file has.
+func keepOwner(path string, like fs.FileInfo) error {
+	want := like.Sys().(*syscall.Stat_t)
+	info, err := os.Stat(path)
+	if err != nil {
+		return err
+	}
+	if have := info.Sys().(*syscall.Stat_t); have.Uid == want.Uid && have.Gid == want.Gid {
+		return nil
+	}
+	return os.Chown(path, int(want.Uid), int(want.Gid))
+}

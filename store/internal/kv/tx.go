@@ -40,6 +40,7 @@ type Tx struct {
 	// Serial numbers the last commit. This transaction's would be the next.
 	Serial  uint64
 	bolt    *bbolt.Tx
+	guard   *guard // nil in a file that is being created
 	buckets map[string]*bbolt.Bucket
 	memory  map[address][]byte // used when bolt is nil
 	wrote   bool
@@ -65,6 +66,7 @@ func (tx *Tx) GetWithSum(bucket string, id uint32) (value string, sum uint32) {
 	if tx.bolt == nil {
 		stored = tx.memory[address{bucket, id}]
 	} else if b := tx.bucket(bucket); b != nil {
+		tx.approach(bucket, id, false)
 		stored = b.Get(key(id))
 	}
 	if len(stored) < sumSize {
@@ -87,6 +89,7 @@ func (tx *Tx) Put(bucket string, id uint32, value []byte) uint32 {
 		tx.memory[address{bucket, id}] = stored
 		return sum
 	}
+	tx.approach(bucket, id, true)
 	b, err := tx.bucket(bucket), error(nil)
 	if b == nil {
 		b, err = tx.bolt.CreateBucket([]byte(bucket))
@@ -116,10 +119,26 @@ func (tx *Tx) HasBucket(bucket string) bool {
 func (tx *Tx) bucket(name string) *bbolt.Bucket {
 	b := tx.buckets[name]
 	if b == nil {
+		if tx.guard != nil {
+			tx.guard.bucket(name)
+		}
 		b = tx.bolt.Bucket([]byte(name))
 		tx.buckets[name] = b
 	}
 	return b
+}
+
+func (tx *Tx) approach(bucket string, id uint32, write bool) {
+	if tx.guard != nil {
+		tx.guard.value(bucket, key(id), write)
+	}
+}
+
+// Try runs fn, and returns the damage that it meets in place of abandoning the
+// transaction. It is for reading what is left of a damaged file.
+func Try(fn func()) *Damage {
+	damage, _ := catch(func() error { fn(); return nil }).(*Damage)
+	return damage
 }
 
 func key(id uint32) []byte { return binary.BigEndian.AppendUint32(nil, id) }

@@ -1,0 +1,79 @@
+package ingest
+
+import (
+	"bytes"
+	"encoding/json"
+	"strings"
+)
+
+// secretSearch finds each of many values once, in one pass over each message.
+type secretSearch struct {
+	byStart map[string][]spelling // by their first bytes
+	starts  [1 << 16]bool         // by their first two
+}
+
+// spelling is a value as a JSON string may hold it.
+type spelling struct {
+	text  []byte
+	value string
+	found *bool
+}
+
+// startSize is less than the length of any secret that is worth masking.
+const startSize = 4
+
+func newSecretSearch(values []string) *secretSearch {
+	s := &secretSearch{byStart: map[string][]spelling{}}
+	for _, value := range values {
+		found := new(bool)
+		for _, text := range spellings(value) {
+			if len(text) >= startSize {
+				start := string(text[:startSize])
+				s.byStart[start] = append(s.byStart[start], spelling{text, value, found})
+				s.starts[int(text[0])<<8|int(text[1])] = true
+			}
+		}
+	}
+	return s
+}
+
+func spellings(value string) [][]byte {
+	all := [][]byte{[]byte(value)}
+	for _, html := range [...]bool{false, true} {
+		var quoted bytes.Buffer
+		encoder := json.NewEncoder(&quoted)
+		encoder.SetEscapeHTML(html)
+		_ = encoder.Encode(value) // a string cannot fail
+		all = append(all, quoted.Bytes()[1:quoted.Len()-len("\"\n")])
+	}
+	return all
+}
+
+// take returns the values in data that were not found before.
+func (s *secretSearch) take(data []byte) (values []string) {
+	for i := 0; i+startSize <= len(data); i++ {
+		if !s.starts[int(data[i])<<8|int(data[i+1])] {
+			continue
+		}
+		for _, candidate := range s.byStart[string(data[i:i+startSize])] {
+			if !*candidate.found && bytes.HasPrefix(data[i:], candidate.text) {
+				values, *candidate.found = append(values, candidate.value), true
+			}
+		}
+	}
+	return values
+}
+
+// foldedText is searched without regard to case.
+type foldedText string
+
+func foldCase(data []byte) foldedText { return foldedText(bytes.ToLower(data)) }
+
+func (t foldedText) has(value string) bool {
+	for _, text := range spellings(value) {
+		if strings.Contains(string(t), string(foldCase(text))) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,189 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"time"
+
+	"runlog/store/internal/kv"
+	"runlog/store/internal/wire"
+)
+
+// Inspect reads every page, value and table of the archive, and returns a copy
+// in memory, or else what is damaged. It locks the file only while it copies.
+func (a *Archive) Inspect() (copied *Archive, problems []string, err error) {
+	file, ok := a.db.(*kv.File)
+	if !ok {
+		return nil, nil, errors.New("an archive in memory cannot be inspected")
+	}
+	// Another program's file, or a newer release's, is not for us to judge.
+	if err := a.View(func(*Reader) error { return nil }); errors.Is(err, kv.ErrForeign) {
+		if _, err := a.Salvage(); err != nil {
+			return nil, nil, err
+		}
+		return nil, []string{"its meta pages or its list of buckets are spoilt"}, nil
+	} else if err != nil && !errors.As(err, new(*kv.Damage)) {
+		return nil, nil, err
+	}
+	memory, damage, err := file.Snapshot()
+	if d, ok := errors.AsType[*kv.Damage](err); ok {
+		damage = append(damage, d)
+	} else if err != nil {
+		return nil, nil, explain(a.path, err)
+	}
+	if len(damage) == 0 {
+		copied = &Archive{path: a.path, db: memory}
+		if err := copied.View(func(r *Reader) error { r.readAll(); return nil }); err != nil {
+			return nil, []string{Problem(err)}, nil
+		}
+	}
+	for _, d := range damage {
+		problems = append(problems, d.Error())
+	}
+	return copied, problems, nil
+}
+
+// Problem returns what is damaged, if that is what err says, and else "".
+func Problem(err error) string {
+	if damage, ok := errors.AsType[*kv.Damage](err); ok {
+		return damage.Error()
+	}
+	return ""
+}
+
+// readAll fetches all that the root vouches for.
+func (r *Reader) readAll() {
+	for bucket, last := range r.root.lastIDs {
+		for id := range last {
+			r.tx.Get(bucket, id+1)
+		}
+	}
+	for name := range r.root.tables {
+		for range r.table(name).Ascend("", "") {
+		}
+	}
+	for range r.Rejected() {
+	}
+	listed := uint32(0)
+	for range r.table(orderTable).Ascend("", "") {
+		listed++
+	}
+	if stored := r.root.lastIDs[messageBucket]; listed != stored {
+		panic(&kv.Damage{Cause: fmt.Sprintf("it holds %d messages, but lists %d", stored, listed)})
+	}
+}
+
+// Differences compares the indexes with those of an archive that was rebuilt
+// from the same messages, in the same order.
+func (r *Reader) Differences(rebuilt *Reader) (problems []string) {
+	// These do not derive from messages, or may rightly hold more than a rebuild
+	// does, or say only how values are stored.
+	apart := []string{sourceTable, rejectedTable, secretTable, streamTable, changeTable}
+	names := maps.Clone(r.root.tables)
+	maps.Copy(names, rebuilt.root.tables)
+	for _, name := range slices.Sorted(maps.Keys(names)) {
+		if !slices.Contains(apart, name) && !slices.Equal(r.keys(name), rebuilt.keys(name)) {
+			problems = append(problems, "the index "+name+" does not match the messages")
+		}
+	}
+	if len(problems) > 0 {
+		return problems
+	}
+	for _, secret := range rebuilt.Secrets() {
+		if _, masked := r.table(secretTable).Get(secret); !masked {
+			return []string{"the index " + secretTable + " does not match the messages"}
+		}
+	}
+	others := rebuilt.Timelines()
+	for i, t := range r.Timelines() {
+		if problem := r.timelineDifference(t, rebuilt, others[i]); problem != "" {
+			problems = append(problems, problem)
+		}
+	}
+	return problems
+}
+
+// keys returns a table's keys, with a timeline's name in place of its number.
+func (r *Reader) keys(name string) []string {
+	var keys []string
+	for key := range r.table(name).Ascend("", "") {
+		switch name {
+		case runTable, resourceTable, gapTable:
+			t := r.loadTimelines().byKey[key[:4]]
+			key = timelineName(t.Node, t.Tool) + key[4:]
+		case entityTable:
+			id, rest := cutID(key)
+			key = id + rest[4:]
+		case timelineTable:
+			if r.loadTimelines().byName[key].Runs == 0 {
+				continue
+			}
+		}
+		keys = append(keys, key)
+	}
+	slices.Sort(keys)
+	return keys
+}
+
+func (r *Reader) timelineDifference(t *Timeline, rebuilt *Reader, other *Timeline) string {
+	if t.Runs != other.Runs || !slices.Equal(r.Resources(t, ""), rebuilt.Resources(other, "")) {
+		return "the resources of " + t.Node + " do not match the messages"
+	}
+	var compared [2][listKinds]listID // steady runs share their lists
+	for run := range r.RunsSince(t, time.Time{}) {
+		twin := rebuilt.Run(run.ID)
+		same := reflect.DeepEqual(run.told(), twin.told()) && slices.Equal(r.series(run.durations), rebuilt.series(twin.durations)) &&
+			slices.Equal(r.series(run.offsets), rebuilt.series(twin.offsets))
+		for kind := actionList; kind < listKinds && same; kind++ {
+			if a, b := run.lists[kind], twin.lists[kind]; a != compared[0][kind] || b != compared[1][kind] {
+				same = sameLists(kind, r, a, rebuilt, b)
+			}
+		}
+		if compared = [...][listKinds]listID{run.lists, twin.lists}; !same || !r.findsChanges(run) {
+			return "the index of run " + run.ID + " does not match its messages"
+		}
+	}
+	return ""
+}
+
+// told returns the run without what says where its parts are stored.
+func (r *Run) told() Run {
+	run := *r
+	run.timeline, run.lists, run.durations, run.offsets = nil, [listKinds]listID{}, series{}, series{}
+	return run
+}
+
+func sameLists(kind listKind, r *Reader, a listID, other *Reader, b listID) bool {
+	switch kind {
+	case actionList:
+		return actions.equal(actions.load(r, a).items, actions.load(other, b).items)
+	case stepList:
+		return steps.equal(steps.load(r, a).items, steps.load(other, b).items)
+	}
+	return inputs.equal(inputs.load(r, a).items, inputs.load(other, b).items)
+}
+
+func (c itemCodec[T]) equal(a, b []T) bool {
+	var x, y wire.Writer
+	return slices.EqualFunc(a, b, func(a, b T) bool {
+		x, y = x[:0], y[:0]
+		c.write(&x, a)
+		c.write(&y, b)
+		return bytes.Equal(x, y)
+	})
+}
+
+// findsChanges reports whether changeTable leads to each change of a run.
+func (r *Reader) findsChanges(run *Run) bool {
+	return !run.Converged() || !slices.ContainsFunc(r.Actions(run), func(a *Action) bool {
+		if !a.Changed() {
+			return false
+		}
+		_, found := r.table(changeTable).Get(run.timeline.key + resourceChange + hashKey(a.Resource()) + secondKey(run.Start))
+		return !found
+	})
+}

@@ -20,6 +20,11 @@ func surveyFooter[T any](p *page, s query.Survey[T]) {
 	}
 }
 
-func percent(share float64) string { return strconv.FormatFloat(100*share, 'f', 0, 64) + "%" }
+func percent(share float64) string {
+	if share < 0.1 {
+		return fmt.Sprintf("%.1f%%", 100*share)
+	}
+	return fmt.Sprintf("%.0f%%", 100*share)
+}
 
 func fraction(share float64) string { return strconv.FormatFloat(share, 'f', -1, 64) }

@@ -1,8 +1,6 @@
 package disk
 
-import (
-	"strings"
-)
+import "strings"
 
 // IDs holds the lines of a passwd or group file, as pairs of name and number.
 type IDs [][2]string
@@ -40,7 +38,10 @@ func (ids IDs) Number(name string) string {
 			return id[1]
 		}
 	}
-	if strings.Trim(name, "0123456789") == "" {
+	switch {
+	case name == "root":
+		return "0"
+	case strings.Trim(name, "0123456789") == "":
 		return name
 	}
 	return ""

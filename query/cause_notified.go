@@ -84,7 +84,7 @@ func (q *Query) wasNotified(s sighting) bool {
 // record of a resource that has its own record too.
 func (q *Query) looksNotified(s sighting) bool {
 	a := s.action()
-	if a.Action == "nothing" || a.Status == store.Unprocessed {
+	if a.Action == "nothing" || a.Status == store.Unprocessed && !a.Interrupted {
 		return false
 	}
 	others, alike, adjacent := 0, 1, false

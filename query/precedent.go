@@ -47,18 +47,19 @@ func (q *Query) bothSides(n int, side func(later bool) iter.Seq[*store.Run]) ite
 func (q *Query) accompanied(s sighting, target *store.Action) (with, without int) {
 	resource := s.action().Resource()
 	for v := range q.bothSides(nearChanges, func(later bool) iter.Seq[*store.Run] { return q.r.OtherChanges(s.Run, resource, later) }) {
-		present, acted := false, false
+		present, acted, actedOtherwise := false, false, false
 		for _, a := range v.actions {
 			if sameResource(a, target) {
 				present = present || a.Status != store.Unprocessed
 				// A guard can skip an action that was notified.
 				acted = acted || a.Action == target.Action && a.Status != store.UpToDate && a.Status != store.Unprocessed
+				actedOtherwise = actedOtherwise || a.Changed() && stateless(a)
 			}
 		}
 		switch {
 		case acted && 2*v.Updated <= v.Total:
 			with++
-		case !acted && present:
+		case !acted && !actedOtherwise && present:
 			without++
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"unicode"
@@ -17,7 +18,12 @@ import (
 	"runlog/store"
 )
 
-const defaultListen = "127.0.0.1:8377"
+const (
+	defaultListen = "127.0.0.1:8377"
+	// serveMemory keeps the garbage of large bodies from doubling the process. It
+	// is a soft limit, above what the archive's caches and the bodies can hold.
+	serveMemory = 160 << 20
+)
 
 func init() {
 	register(command{
@@ -48,6 +54,9 @@ func runServe(c *call) error {
 	server, err := serve.Listen(config)
 	if err != nil {
 		return err
+	}
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(serveMemory)
 	}
 	ctx, stop := signal.NotifyContext(c.Context.Context, os.Interrupt, syscall.SIGTERM)
 	defer stop()

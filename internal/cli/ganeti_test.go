@@ -108,6 +108,13 @@ func TestGanetiReasonFileJoinsItsJob(t *testing.T) {
 		s.want(runs, "#", "9")
 		s.want(history, "[#.action,0.trail]", `[["shutdown","startup"],`+trail+"]")
 		answers = append(answers, runs.Raw+history.Raw)
+
+		exported, _, _ := runlog(t, "export", "--db", s.db)
+		restored := newGanetiSite(t)
+		restored.put("backup.json", exported)
+		if restored.ask("history", "old1.example.com").Raw != history.Raw || !strings.Contains(exported, strings.TrimSpace(ganetiFile(t, name))) {
+			t.Errorf("the export does not hold the file:\n%s", exported)
+		}
 	}
 	if answers[0] != answers[1] {
 		t.Errorf("the order of arrival shows:\n%s\n%s", answers[0], answers[1])

@@ -20,7 +20,13 @@ func eventsTable(p *page, events []query.Event) {
 		}
 		rows[i].cells = []cell{when, {text: e.Topic}, {text: e.Summary}}
 	}
-	p.table([]column{{title: "TIME"}, {title: "TOPIC", fit: name}, {title: "SUMMARY", fit: prose}}, rows)
+	columns := []column{{title: "TIME"}, {title: "TOPIC", fit: name}, {title: "SUMMARY", fit: prose}}
+	// Topics are long, and beside them a summary would wrap into a narrow strip.
+	if widths := measure(columns, rows); p.excess(widths) > widths[2]/2 {
+		moveProseBelow(columns, widths, rows)
+		columns[2].hidden = true
+	}
+	p.table(columns, rows)
 }
 
 func eventRecords(events []query.Event) [][]string {
@@ -29,4 +35,16 @@ func eventRecords(events []query.Event) [][]string {
 		records = append(records, []string{stamp(e.Time), e.Topic, e.Summary, e.RunID, string(e.Payload)})
 	}
 	return records
+}
+
+// runEvents writes the action messages that name a run.
+func (p *page) runEvents(events []query.Event) {
+	if len(events) > 0 {
+		p.gap()
+	}
+	label := "events"
+	for _, e := range events {
+		p.field(label, join(": ", local(e.Time, toSecondZone), e.Summary))
+		label = ""
+	}
 }

@@ -16,6 +16,7 @@ import (
 func (p *Printer) Show(run query.RunDetail, all bool) error {
 	return render(p, run, func(pg *page, run query.RunDetail) {
 		pg.runHeader(run.Run)
+		pg.runEvents(run.Events)
 		pg.actions(run, all)
 	}, actionRecords)
 }
@@ -73,7 +74,7 @@ func (p *page) actions(run query.RunDetail, all bool) {
 	hidden := map[string]int{}
 	var rows []row
 	for _, b := range nest(run.Resources) {
-		rows = b.appendRows(rows, 0, func(a query.Action) bool {
+		rows = b.appendRows(rows, 0, run.Tool, func(a query.Action) bool {
 			if all || a.Status != "up-to-date" && a.Status != "skipped" {
 				return false
 			}
@@ -83,12 +84,16 @@ func (p *page) actions(run query.RunDetail, all bool) {
 	}
 	p.gap()
 	if len(rows) > 0 {
+		origin := "RECIPE"
+		if run.Tool == "ansible" {
+			origin = "PLAY"
+		}
 		p.table([]column{
 			{title: "STATUS"},
 			{title: "RESOURCE", fit: name},
 			{title: "ACTION"},
 			{title: "TOOK", right: true, fit: optional},
-			{title: "RECIPE", fit: optional},
+			{title: origin, fit: optional},
 		}, rows)
 	}
 	var parts []string
@@ -134,13 +139,16 @@ func isChild(child, parent query.Action) bool {
 }
 
 // appendRows adds the branch's rows. A parent stays while any child is shown.
-func (b branch) appendRows(rows []row, depth int, hide func(query.Action) bool) []row {
+func (b branch) appendRows(rows []row, depth int, tool string, hide func(query.Action) bool) []row {
 	at := len(rows)
 	for _, child := range b.children {
-		rows = child.appendRows(rows, depth+1, hide)
+		rows = child.appendRows(rows, depth+1, tool, hide)
 	}
 	if len(rows) == at && hide(b.Action) {
 		return rows
+	}
+	if tool == "ansible" {
+		return append(rows, taskRow(b.Action))
 	}
 	return slices.Insert(rows, at, actionRow(b.Action, spaces(2*depth)))
 }
@@ -189,7 +197,7 @@ func actionRow(a query.Action, indent string) row {
 func actionRecords(run query.RunDetail) [][]string {
 	records := [][]string{{"run_id", "resource", "type", "name", "path", "action", "status", "duration_ms", "cookbook",
 		"recipe", "conditional", "error", "ignore_failure", "nesting", "parent", "source_line", "diff"}}
-	for _, a := range run.Resources {
+	for _, a := range unfolded(run.Resources) {
 		var nesting string
 		if a.Placement != nil {
 			nesting = number(&a.Nesting)

@@ -105,7 +105,13 @@ func (w *Writer) TakeStale() []string {
 // Assemble makes versions the runs of some groups, in place of those that were
 // made of fewer pieces. More pieces can also take something back: a run may turn
 // out to be a dry run. So the earlier versions leave nothing behind.
-func (w *Writer) Assemble(groups []string, versions []*Version) {
+// The borrowed groups hold messages that may have gone into other runs so far.
+func (w *Writer) Assemble(groups, borrowed []string, versions []*Version) {
+	for _, group := range borrowed {
+		for _, id := range w.AssembledRuns(group) {
+			w.table(assembledTable).Delete(groupKey(group) + id)
+		}
+	}
 	obsolete := map[string]bool{}
 	for _, group := range groups {
 		for _, id := range w.AssembledRuns(group) {
@@ -114,7 +120,7 @@ func (w *Writer) Assemble(groups []string, versions []*Version) {
 	}
 	for _, v := range versions {
 		delete(obsolete, v.Run.ID)
-		for _, group := range groups {
+		for _, group := range slices.Concat(groups, borrowed) {
 			w.table(assembledTable).Put(groupKey(group)+v.Run.ID, "")
 		}
 		old, sum := w.Run(v.Run.ID), v.checksum()

@@ -60,15 +60,17 @@ func (a *assembler) rebuild(group string) (rivals []string) {
 	}
 	slices.Sort(groups)
 	var versions []*store.Version
+	var recaps []string
 	for _, e := range split(a.messages(groups...)) {
 		for _, at := range a.w.Links(recapGroup, moment(e.from), moment(e.to.Add(recapDelay))) {
 			if r := a.recap(at); len(r.claimants) > 0 && slices.Contains(groups, r.claimants[0]) {
 				e.messages, rivals = append(e.messages, r.messages...), append(rivals, r.claimants[1:]...)
+				recaps = append(recaps, recapGroup+at)
 			}
 		}
 		versions = append(versions, e.versions()...)
 	}
-	a.w.Assemble(groups, versions)
+	a.w.Assemble(groups, recaps, versions)
 	unfinished := false
 	for _, v := range versions {
 		if v.Run.Status == store.Unfinished {

@@ -67,7 +67,7 @@ func (r *Receiver) Close() { close(r.waiting) }
 // duplicate. Body is read under the archive's lock, so it must not wait on a
 // network.
 func (r *Receiver) Receive(body io.Reader, sender string) error {
-	d := &delivery{name: postedBy + sender, clock: newClockWatch(runMark{}), deadline: time.Now().Add(receivePatience),
+	d := &delivery{name: postedBy + sender + ", line", clock: newClockWatch(runMark{}), deadline: time.Now().Add(receivePatience),
 		scanner: frame.NewScanner(body, frame.Options{Final: true, Claim: r.reader.decoder.claim}), done: make(chan error, 1)}
 	select {
 	case r.waiting <- d:

@@ -26,7 +26,11 @@ func Check(ctx context.Context, a *store.Archive, progress func(done, total int6
 	}
 	h := Health{Problems: []string{}}
 	b, rebuilt := &rebuilder{ctx: ctx, progress: progress}, store.Memory()
-	if err = b.copy(rebuilt, copied); err == nil {
+	// An ingest that is still at work, or was killed, may have put runs off.
+	if err = (&keeper{archive: copied}).catchUp(true); err == nil {
+		err = b.copy(rebuilt, copied)
+	}
+	if err == nil {
 		err = viewBoth(copied, rebuilt, func(r, other *store.Reader) {
 			h.Problems = append(h.Problems, r.Differences(other)...)
 			for _, t := range r.Timelines() {

@@ -50,6 +50,9 @@ func Export(a *store.Archive, s *Selection, w io.Writer) error {
 func (s *Selection) span() store.Span {
 	span := store.Span{Since: s.Since, Until: s.Until, Subjects: []string{""}} // a gap has no subject
 	for _, run := range s.Runs {
+		if run.Tool == store.Ansible {
+			return store.Span{} // its messages do not name it, and may be dated before it
+		}
 		span.Subjects = append(span.Subjects, run.ID)
 	}
 	if s.Alone && len(s.Runs) == 1 {
@@ -64,15 +67,13 @@ func (s *Selection) filter(runs *runSet) func(raw []byte) bool {
 	window := store.Span{Since: s.Since, Until: s.Until}
 	return func(raw []byte) bool {
 		m := d.stored(raw)
-		if g := gapIn(m); g != nil {
+		if g := recordIn[*store.Gap](m); g != nil {
 			return s.needs(g)
 		}
 		switch {
-		case runs.owns(m):
+		case runs.owns(m) || runs.needs(m):
 			return true
-		case m.Time.IsZero():
-			return len(s.Runs) > 0
-		case s.Alone || len(m.Runs) > 0:
+		case s.Alone || len(m.Runs) > 0 || recordIn[*store.Piece](m) != nil || recordIn[*store.Lock](m) != nil:
 			return false
 		}
 		return window.Holds(m.Time) && (s.Node == "" || m.Sender == s.Node) && (s.Tool == "" || s.Tool == store.Chef && len(m.Records) == 0)
@@ -87,14 +88,6 @@ func (s *Selection) needs(g *store.Gap) bool {
 		})
 	}
 	return (s.Node == "" || s.Node == g.Node) && (s.Tool == "" || s.Tool == g.Tool) && (s.Until.IsZero() || !g.From.After(s.Until))
-}
-
-func gapIn(m *store.Message) *store.Gap {
-	if len(m.Records) != 1 {
-		return nil
-	}
-	g, _ := m.Records[0].(*store.Gap)
-	return g
 }
 
 // stored reads a message that an archive holds. One that no reader takes any

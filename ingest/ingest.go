@@ -70,7 +70,10 @@ func Run(ctx context.Context, a *store.Archive, paths []string, o Options) (Resu
 	}
 	go func() { readers.Wait(); close(q.items) }()
 
-	k := &keeper{archive: a, warn: o.Warn}
+	k := &keeper{archive: a, warn: o.Warn, begun: map[string]bool{}}
+	for path, s := range known {
+		k.begun[path] = s.begun()
+	}
 	switch err := k.keepAll(ctx, q); {
 	case err != nil:
 		return k.result, err

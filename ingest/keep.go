@@ -26,6 +26,8 @@ type keeper struct {
 	warn    func(string)
 	result  Result
 	pace    pace
+	// begun holds the paths for which the archive has had a place to go on from.
+	begun map[string]bool
 }
 
 // batch holds back its counts and warnings until it is committed. A warning may
@@ -95,7 +97,7 @@ func (k *keeper) keepBatch(first item, q *queue) error {
 			}
 		}
 		for path, s := range b.sources {
-			w.SetSource(path, s.encode())
+			k.setSource(w, path, s)
 		}
 		k.pace.endBatch(w)
 		return nil
@@ -112,6 +114,16 @@ func (k *keeper) keepBatch(first item, q *queue) error {
 	k.result = Result{k.result.Messages + b.Messages, k.result.Duplicates + b.Duplicates,
 		k.result.Rejected + b.Rejected, k.result.SkippedFiles + b.SkippedFiles}
 	return nil
+}
+
+// setSource leaves a place forgotten that a repair has forgotten meanwhile: what
+// lies before it must be read again.
+func (k *keeper) setSource(w *store.Writer, path string, s *source) {
+	if k.begun[path] && !decodeSource(w.Source(path)).begun() {
+		return
+	}
+	k.begun[path] = s.begun()
+	w.SetSource(path, s.encode())
 }
 
 func (b *batch) keep(w *store.Writer, it item) {

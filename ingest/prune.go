@@ -120,7 +120,7 @@ func (p *pruner) retires(node string, tool store.Tool) bool {
 }
 
 func (p *pruner) wanted(m *store.Message) bool {
-	if g := gapIn(m); g != nil {
+	if g := recordIn[*store.Gap](m); g != nil {
 		if !p.retires(g.Node, g.Tool) {
 			p.gaps = append(p.gaps, *g)
 		}

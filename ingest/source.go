@@ -27,6 +27,8 @@ type source struct {
 	last runMark
 }
 
+func (s source) begun() bool { return !s.state.Equal(tail.State{}) }
+
 func (s source) encode() string {
 	out := binary.AppendVarint([]byte{byte(s.kind)}, s.last.start)
 	out = binary.AppendUvarint(out, uint64(s.last.node))

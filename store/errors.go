@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
+	"strings"
 	"syscall"
 
 	"runlog/store/internal/kv"
@@ -29,6 +31,14 @@ var ErrEmpty = kv.ErrEmpty
 type newerFormat uint64
 
 func (v newerFormat) Error() string { return fmt.Sprintf("format version %d", uint64(v)) }
+
+// isFull recognises a lack of space by its text, which is all that bbolt keeps of
+// an error in growing the file.
+func isFull(err error) bool {
+	return slices.ContainsFunc([]error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG}, func(full error) bool {
+		return strings.HasSuffix(err.Error(), full.Error())
+	})
+}
 
 func explain(path string, err error) *Error {
 	say := func(hint, format string, args ...any) *Error {
@@ -58,6 +68,9 @@ func explain(path string, err error) *Error {
 			"no permission to use the archive %s", path)
 	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
 		return say("free some space and try again; what was stored before is safe", "cannot write the archive %s: the disk is full (%v)", path, err)
+	case isFull(err):
+		return say("free some space, or raise the limit on a file's size, and try again; what was stored before is safe",
+			"cannot write the archive %s: %v", path, err)
 	case errors.As(err, &system):
 		return say("", "cannot use the archive %s: %v", path, system.Err)
 	}

@@ -3,7 +3,9 @@ package store
 import (
 	"cmp"
 	"errors"
+	"iter"
 	"slices"
+	"strings"
 
 	"runlog/store/internal/kv"
 )
@@ -91,3 +93,14 @@ func (f *Feed) From(a *Archive, emit func(raw []byte) error) error {
 
 // AddSecret has a value masked although no record holds it under a secret's name.
 func (w *Writer) AddSecret(value string) { w.table(secretTable).Put(value, "") }
+
+// Assembled yields each group of pieces with the id of each run that was made of it.
+func (r *Reader) Assembled() iter.Seq2[string, string] {
+	return func(yield func(group, id string) bool) {
+		for key := range r.table(assembledTable).Ascend("", "") {
+			if group, id, _ := strings.Cut(key, "\x00"); !yield(group, id) {
+				return
+			}
+		}
+	}
+}

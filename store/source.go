@@ -15,3 +15,9 @@ func (r *Reader) Sources() map[string]string {
 // SetSource records how far a file has been read. It commits with the messages
 // that were read, so that none is lost or read twice.
 func (w *Writer) SetSource(path, state string) { w.table(sourceTable).Put(path, state) }
+
+// Source returns how far one file has been read, or "".
+func (r *Reader) Source(path string) string {
+	state, _ := r.table(sourceTable).Get(path)
+	return state
+}

@@ -27,10 +27,19 @@ type target struct{ os, arch string }
 
 var targets = []target{{"linux", "amd64"}, {"linux", "arm64"}, {"darwin", "amd64"}, {"darwin", "arm64"}, {"windows", "amd64"}}
 
+// omitted are build tags that leave out what runlog never uses: urfave/cli's own
+// man page writer, and HTTP/2, which serve does not offer.
+const omitted = "urfave_cli_no_docs,nethttpomithttp2"
+
+// coldPackages are compiled without inlining, which makes the binary smaller.
+// Neither ingest nor a query spends its time in them.
+var coldPackages = []string{"net/...", "crypto/tls", "crypto/x509/...", "encoding/asn1", "vendor/...", "html/...", "text/...", "mime/...",
+	"github.com/urfave/...", "github.com/olekukonko/...", "runlog/internal/cli", "runlog/internal/setup"}
+
 // env pins what a developer's settings could change in the binary.
 func (t target) env() []string {
 	return []string{"GOOS=" + t.os, "GOARCH=" + t.arch, "CGO_ENABLED=0", "GOAMD64=v1", "GOARM64=v8.0", "GOFIPS140=off",
-		"GOFLAGS=-mod=readonly", "GOEXPERIMENT=", "GOWORK=off"}
+		"GOFLAGS=-tags=" + omitted, "GOEXPERIMENT=", "GOWORK=off"}
 }
 
 // release is one run of the program.
@@ -128,8 +137,11 @@ func (r release) compile(t target) (binary file, err error) {
 		binary.name += ".exe"
 	}
 	path := filepath.Join(r.work, binary.name)
-	if _, err = output(t.env(), "go", "build", "-trimpath", "-buildvcs=false",
-		"-ldflags=-s -w -X runlog/internal/cli.commit="+r.commit, "-o", path, "."); err != nil {
+	args := []string{"build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w -X runlog/internal/cli.commit=" + r.commit, "-o", path}
+	for _, pattern := range coldPackages {
+		args = append(args, "-gcflags="+pattern+"=-l")
+	}
+	if _, err = output(t.env(), "go", append(args, ".")...); err != nil {
 		return binary, err
 	}
 	binary.data, err = os.ReadFile(path)

@@ -2,7 +2,6 @@ package query
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -50,8 +49,20 @@ func (c *change) namesResource(in store.InputChange) bool {
 	}
 	a, name := c.action(), &evidence.Edit{}
 	name.AddDeclared("", a.Name+" "+a.Path)
-	t := name.Tie("", valueOf(in.Before), in.After.Value)
-	return slices.ContainsFunc(t.Come, func(v string) bool { return name.Tie("", "", fmt.Sprintf("%q", v)).Strength == evidence.Literal })
+	if slices.ContainsFunc(name.Tie("", valueOf(in.Before), in.After.Value).Come, func(v string) bool {
+		return name.Tie("", "", string(jsonString(v))).Strength == evidence.Literal
+	}) {
+		return true
+	}
+	// A recipe can make a resource for each key of a hash, as for users.NAME.uid.
+	keys, old := strings.Split(in.Name, "."), c.q.r.Inputs(c.before)
+	for n := 2; n <= len(keys) && in.Before == nil; n++ {
+		prefix := strings.Join(keys[:n], ".") + "."
+		if !slices.ContainsFunc(old, func(o *store.Input) bool { return strings.HasPrefix(o.Name, prefix) }) {
+			return slices.Contains(evidence.Words(a.Name), strings.ToLower(keys[n-1]))
+		}
+	}
+	return false
 }
 
 func valueCause(in store.InputChange) Cause {

@@ -12,6 +12,7 @@ import (
 // The odds of a cookbook's change, against those of a cause that is not on record.
 const (
 	oddsRelease      = 8   // the resource's own cookbook has a new version
+	oddsOtherCode    = 2   // a library or another recipe changed, which the resource may not use
 	oddsOtherRelease = 0.2 // another has: it may wrap this one, or supply its template
 )
 
@@ -106,7 +107,7 @@ func (c *change) weighFiles(s *suspect, files []string) {
 		reaches  func(file string) bool
 	}{
 		{readItself, "the resource is made from that file", func(file string) bool { return slices.Contains(rendered, file) }},
-		{readAround, "the resource is declared in that file", func(file string) bool { return slices.Contains(declaring, file) }},
+		{readAround, "the resource is declared in that file", func(file string) bool { return slices.Contains(declaring, file) && c.recipeReaches() }},
 		{readUnknown, "", func(file string) bool {
 			_, path, _ := strings.Cut(file, "/")
 			kind, _, _ := strings.Cut(path, "/")
@@ -120,8 +121,8 @@ func (c *change) weighFiles(s *suspect, files []string) {
 			}
 			s.Summary += ": " + names(paths, "and") + " changed"
 			s.read, s.Evidence, s.weight = reach.read, reach.evidence, oddsRelease
-			if owner, _ := c.owner(); reach.read == readUnknown && owner.Cookbook != s.Cookbook {
-				s.weight = oddsRelease / 2
+			if reach.read == readUnknown {
+				s.weight = oddsOtherCode
 			}
 			return
 		}

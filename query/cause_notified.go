@@ -175,7 +175,7 @@ func (c *change) atEnd() bool {
 func (c *change) probableNotifiers(candidates []int) (indexes []int, certainty, evidence string) {
 	const most = 40
 	a := c.action()
-	var strong, weak, ruledOut, children []int
+	var strong, seenOnce, weak, ruledOut, children []int
 	for _, i := range candidates[:min(len(candidates), most)] {
 		other := c.actions[i]
 		if slices.Contains(children, i) {
@@ -194,10 +194,15 @@ func (c *change) probableNotifiers(candidates []int) (indexes []int, certainty, 
 			weak = append(weak, i)
 		case sameCookbook || with >= 2:
 			strong = append(strong, i)
+		case with == 1:
+			seenOnce = append(seenOnce, i)
 		default:
 			weak = append(weak, i)
 		}
 		children = append(children, c.q.descendants(sighting{c.runView, i})...)
+	}
+	if len(strong) == 0 {
+		strong = seenOnce
 	}
 	switch {
 	case len(strong) > 0 || len(weak) == 1:

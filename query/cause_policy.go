@@ -159,3 +159,17 @@ func (c *change) joinedOrigin(tree *policyTree, cookbook string) Origin {
 	}
 	return Origin{Policy: policy}
 }
+
+// pinned reports whether the policy proves that the resource's cookbook was not edited.
+func (c *change) pinned() bool {
+	if c.before == nil {
+		return false
+	}
+	old, current := c.q.policyOf(c.before).Revision, c.q.policyOf(c.Run).Revision
+	if old == "" || old == current {
+		return old != ""
+	}
+	owner, _ := c.owner()
+	before, after := c.q.lock(old), c.q.lock(current)
+	return before != nil && after != nil && !slices.Contains(editedCookbooks(before, after), owner.Cookbook)
+}

@@ -21,6 +21,8 @@ func (c *change) unknown() *suspect {
 	switch {
 	case c.base.found() && c.base.action().Status == store.Skipped && c.base.action().Action != "nothing":
 		s.weight, look = 3, "what its guard tests: "+c.base.action().Guard+" had skipped it until now"
+	case c.base.found() && stateless(a) && c.base.action().Status == store.UpToDate:
+		s.weight, look = 3, "the file that its creates property names, which was there until now"
 	case isType(a.Type, "package") && a.Action == "upgrade":
 		s.weight, look = 20, "the package repository, which probably offers a newer version"
 	case slices.Contains([]string{"remote_file", "git", "subversion"}, a.Type):
@@ -31,6 +33,8 @@ func (c *change) unknown() *suspect {
 		look = "what else it depends on: the environment, the clock, a search, or a file that it reads"
 	case slices.ContainsFunc(c.edit.Lines, func(l evidence.Line) bool { return l.Declared && strings.HasPrefix(l.New, "variables ") }):
 		look = "where its variables come from: a data bag, a search, or an edit of " + cookbook + " with no version bump"
+	case c.pinned():
+		look = "a data bag, or what else it reads: the policy shows that " + cookbook + " stayed the same"
 	case !c.base.found():
 		look = "an edit of " + cookbook + " with no version bump, or a data bag that lists such resources"
 	}

@@ -80,7 +80,7 @@ func isAny(resources []known, a *store.Action) bool {
 
 // changesTo yields a resource's last change in each run, newest first.
 func (q *Query) changesTo(k known, w Window) iter.Seq[sighting] {
-	return func(yield func(sighting) bool) {
+	byRun := func(yield func(sighting) bool) {
 		for run := range q.r.Changes(k.timeline, k.resource(), w.Until) {
 			if w.tooOld(run.Start) {
 				return
@@ -92,6 +92,10 @@ func (q *Query) changesTo(k known, w Window) iter.Seq[sighting] {
 			}
 		}
 	}
+	if k.timeline.Tool == store.Ganeti {
+		return slices.Values(slices.SortedFunc(byRun, laterFirst))
+	}
+	return byRun
 }
 
 // lastChange returns the last change to any of resources, if there is one.
@@ -107,7 +111,14 @@ func (q *Query) lastChange(resources []known, w Window) (last sighting) {
 	return last
 }
 
-func laterFirst(a, b sighting) int { return cmp.Or(b.Compare(a.Run), b.index-a.index) }
+// laterFirst goes by the runs, but Ganeti's jobs overlap and overtake each other.
+func laterFirst(a, b sighting) int {
+	order := 0
+	if a.Tool == store.Ganeti && b.Tool == store.Ganeti {
+		order = b.time().Compare(a.time())
+	}
+	return cmp.Or(order, b.Compare(a.Run), b.index-a.index)
+}
 
 // standing says what has become of a resource since its last change, if that
 // would surprise: it fails, it is skipped, or it is no longer managed.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/query/internal/evidence"
 	"runlog/store"
 )
 
@@ -30,13 +31,32 @@ func (c *change) steps() []*store.Step {
 	return all
 }
 
-// recipeReads returns what the resource's recipe read outside any resource.
+// recipeReaches reports whether the recipe can have made the change. It reaches
+// a template's or a cookbook file's content only through what is on record: the
+// declaration, and which files were rendered.
+func (c *change) recipeReaches() bool {
+	a := c.action()
+	if a.Type != "template" && a.Type != "cookbook_file" || a.Cookbook == "" || !c.base.found() || c.base.step(c.base.index) == nil {
+		return true
+	}
+	return c.base.action().Action != a.Action || !c.base.action().Converged() ||
+		!slices.Equal(c.step(c.index).Sources, c.base.step(c.base.index).Sources) ||
+		slices.ContainsFunc(c.edit.Lines, func(l evidence.Line) bool { return l.Declared })
+}
+
+// recipeReads returns what the resource's recipe read outside any resource. Any
+// recipe's reads count for a new resource, as they can decide what is included.
 func (c *change) recipeReads(kind store.InputKind) []string {
 	owner, _ := c.owner()
 	var all []string
 	for _, s := range [...]sighting{c.sighting, c.base} {
-		if s.found() && s.trace != nil {
-			all = append(all, strings.Split(valueOf(s.trace.Inputs.Find(kind, recipeOf(owner))), "\n")...)
+		if !s.found() || s.trace == nil || !c.recipeReaches() {
+			continue
+		}
+		for _, in := range s.trace.Inputs {
+			if in.Kind == kind && (in.Name == recipeOf(owner) || !c.base.found()) {
+				all = append(all, strings.Split(in.Value, "\n")...)
+			}
 		}
 	}
 	return all

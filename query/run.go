@@ -81,13 +81,10 @@ func (q *Query) findRun(name string) (*store.Run, error) {
 	if run := q.r.Run(name); run != nil && slices.Contains(timelines, run.Timeline()) {
 		return run, nil
 	}
-	var found []*store.Run
-	for run := range q.r.RunsWithPrefix(name) {
-		if slices.Contains(timelines, run.Timeline()) {
-			if found = append(found, run); len(found) == maxCandidates {
-				break
-			}
-		}
+	// A Ganeti job's id is its number and a time, and 12 is not short for 120.
+	found := q.runsWithPrefix(name+"-", timelines)
+	if len(found) == 0 {
+		found = q.runsWithPrefix(name, timelines)
 	}
 	switch len(found) {
 	case 0:
@@ -100,6 +97,18 @@ func (q *Query) findRun(name string) (*store.Run, error) {
 		ambiguous.Candidates = append(ambiguous.Candidates, run.ID)
 	}
 	return nil, ambiguous
+}
+
+func (q *Query) runsWithPrefix(prefix string, timelines []*store.Timeline) []*store.Run {
+	var found []*store.Run
+	for run := range q.r.RunsWithPrefix(prefix) {
+		if slices.Contains(timelines, run.Timeline()) {
+			if found = append(found, run); len(found) == maxCandidates {
+				break
+			}
+		}
+	}
+	return found
 }
 
 // lastRun counts back from the newest run. suffix is "" or "~N".

@@ -111,15 +111,6 @@ func splitOperation(a *store.Action) (trail []store.Reason, executed time.Time) 
 	return a.Trail[:last:last], time.Unix(0, a.Trail[last].Nanos).UTC()
 }
 
-// when is the start of action i. A job knows it better than its view does.
-func (s sighting) when(i int) time.Time {
-	if s.Tool != store.Ganeti {
-		return s.runView.when(i)
-	}
-	_, executed := splitOperation(s.actions[i])
-	return executed
-}
-
 // operationTrail returns an operation's own trail, what the node daemons added to
 // it in instance-reason files, and the notes.
 func (q *Query) operationTrail(run *store.Run, a *store.Action) Trail {

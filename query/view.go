@@ -76,6 +76,10 @@ func (v *runView) hooked(hook string) bool {
 
 // when returns the start of action i, or that of the run where it is unknown.
 func (v *runView) when(i int) time.Time {
+	if v.Tool == store.Ganeti {
+		_, executed := splitOperation(v.actions[i])
+		return executed
+	}
 	if v.step(i) == nil || v.stepOf[i] >= len(v.trace.Offsets) {
 		return v.Start
 	}

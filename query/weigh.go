@@ -86,7 +86,7 @@ func (c *change) settleTies(tied []*suspect) []*suspect {
 			s.weight *= 100
 		}
 		if slices.ContainsFunc(others, func(o *suspect) bool { return s.tie.Within(o.tie) && !o.tie.Within(s.tie) }) {
-			s.weight /= 20 // a domain shows only because the host name does
+			s.weight /= 10 // a domain shows only because the host name does
 		}
 	}
 	kept := filter(tied, func(s *suspect) bool {
@@ -143,7 +143,9 @@ func (c *change) unaccounted(tied []*suspect) []evidence.Line {
 	}
 	var rest []evidence.Line
 	for i, line := range c.edit.Lines {
-		if !accounted[i] && !(c.disturbed && line.New == "") {
+		// A new element can leave a comma on the line before it.
+		punctuation := len(tied) > 0 && slices.Equal(evidence.Words(line.Old), evidence.Words(line.New))
+		if !accounted[i] && !punctuation && !(c.disturbed && line.New == "") {
 			rest = append(rest, line)
 		}
 	}

@@ -207,6 +207,29 @@ func TestStoryOfTheMailRelay(t *testing.T) {
 	})
 }
 
+func TestStoryOfTheShop(t *testing.T) {
+	const folder = "dropin/shop"
+	plain := archiveOf(t, writeLines(t, slices.DeleteFunc(fixtureLines(t, folder+"/data-collector.json.gz"), isDropIn)))
+	traced := archiveOf(t, fixture(folder))
+	for _, row := range []struct{ run, resource, plain, traced string }{
+		{"dc80a372", "/etc/shop/modal", "first-run likely", "first-run likely"},
+		{"b5d1cb1a", "/etc/shop/stamp", "every-run likely", "every-run likely"},
+		{"234de35f", "/etc/shop/beta.site", "attribute likely shop.sites", "attribute certain shop.sites"},
+		{"234de35f", "/etc/shop/modal", "attribute likely shop.mode", "attribute certain shop.mode"},
+		{"0c4d6785", "/etc/shop/ext", "unknown possible", "cookbook possible shop shop/recipes/default.rb"},
+		{"88206184", "/etc/shop/threads", "attribute possible shop.cpus", "attribute certain shop.cpus"},
+		{"f9fbaa6a", "/etc/shop/metrics.conf", "attribute likely shop.metrics", "attribute certain shop.metrics"},
+		{"5b2443b8", "/etc/shop/bob.user", "attribute likely shop.users.bob.uid", "attribute certain shop.users.bob.uid"},
+		{"3bc0f1f6", "user[shopper]", "drift certain", "drift certain"},
+		{"3bc0f1f6", "init", "unknown possible", "unknown possible"},
+		{"3bc0f1f6", "reload-ops", "notified likely link[/etc/shop/current]; >drift likely", "notified certain link[/etc/shop/current]; >drift certain"},
+		{"cd26188f", "/etc/shop/modal", "conflict certain file[/etc/shop/modal]", "conflict certain file[/etc/shop/modal]"},
+	} {
+		checkStory(t, plain, []told{{row.run, row.resource, row.plain}})
+		checkStory(t, traced, []told{{row.run, row.resource, row.traced}})
+	}
+}
+
 func writeLines(t *testing.T, lines [][]byte) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "runs.json")

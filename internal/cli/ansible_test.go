@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"runlog/query"
 )
@@ -222,4 +223,27 @@ func TestChefAndAnsibleShareANode(t *testing.T) {
 	}
 	wantEqual(t, "who changed /etc/motd", fmt.Sprint(slices.Compact(tools)), "[ansible chef]")
 	checkStory(t, db, []told{{"e28bdb7a", "/etc/webapp/webapp.conf", "attribute likely webapp.workers"}})
+}
+
+func TestDriftShowsInChecksumsAlone(t *testing.T) {
+	lines := seriesLines(t, "mqtt/verbose.log")
+	for i, line := range lines[20:39] {
+		if bytes.Contains(line, []byte("Install motd")) {
+			lines[20+i] = bytes.Replace(line, []byte(`\"changed\": false`), []byte(`\"changed\": true`), 1)
+		}
+	}
+	db := archiveOf(t, writeLines(t, lines))
+	wantEqual(t, "motd", pastOf(t, db, ansibleWeb, "Install motd"), "1 first-run certain\n2 drift likely")
+}
+
+func TestDriftNamesChefsChangeInBetween(t *testing.T) {
+	lines := fixtureLines(t, "ansible/upkeep/runs.jsonl.gz")
+	runs := hostRuns(t, archiveOf(t, writeLines(t, lines)), "web01")
+	at := runs[1].Start.Add(runs[2].Start.Sub(runs[1].Start) / 2).Format(time.RFC3339)
+	chef := fmt.Appendf(nil, `{"message_type":"run_converge","run_id":"c1","node_name":"web01","status":"success","start_time":%q,"end_time":%[1]q,`+
+		`"resources":[{"type":"file","name":"/srv/demo/banner","id":"/srv/demo/banner","result":"create","status":"updated"}]}`, at)
+	why := runlogJSON[query.Change](t, archiveOf(t, writeLines(t, append(lines, chef))), "why", "/srv/demo/banner", "--run", runs[2].ID)
+	if c := why.Causes[0]; c.Kind != "drift" || !strings.Contains(c.Evidence, "Chef's file[/srv/demo/banner] changed it in run c1") {
+		t.Errorf("the cause is %+v", c)
+	}
 }

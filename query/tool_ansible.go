@@ -130,7 +130,7 @@ func (v *runView) tasks(actions []Action) []Action {
 		if task.Items != nil {
 			order := []string{"skipped", "up-to-date", "updated", "failed"}
 			tasks[i] = slices.MaxFunc(task.Items, func(a, b Action) int { return slices.Index(order, a.Status) - slices.Index(order, b.Status) })
-			tasks[i].Items = task.Items
+			tasks[i].Items, tasks[i].DurationMS = task.Items, task.DurationMS
 		}
 	}
 	return tasks

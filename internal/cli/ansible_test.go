@@ -247,3 +247,9 @@ func TestDriftNamesChefsChangeInBetween(t *testing.T) {
 		t.Errorf("the cause is %+v", c)
 	}
 }
+
+func TestALoopIsOneTaskWithItsTimeOnce(t *testing.T) {
+	loop := runlogJSON[query.RunDetail](t, "show", "--node", ansibleWeb, "--from", fixture("ansible/posix-jsonl/run1.jsonl.gz")).Resources[0]
+	wantEqual(t, "the loop", fmt.Sprintln(*loop.DurationMS, *loop.Items[0].Path, *loop.Items[1].Path, loop.Items[1].DurationMS),
+		fmt.Sprintln(934, webRoot+"/etc", webRoot+"/run", nil))
+}

@@ -58,9 +58,11 @@ func (h *hostRun) version(e *execution, dryRun bool) *store.Version {
 		h.settle(&v.Run, s)
 	}
 	for i, r := range h.results {
+		took := h.outcomes[i].milliseconds
 		for _, a := range h.outcomes[i].actions {
 			a.Rehearsal = a.Rehearsal && !dryRun // the whole run says so
-			v.Actions, v.Durations = append(v.Actions, a), append(v.Durations, h.outcomes[i].milliseconds)
+			v.Actions, v.Durations = append(v.Actions, a), append(v.Durations, took)
+			took = -1 // a loop's time counts once
 			v.Trace.Steps = append(v.Trace.Steps, &store.Step{Resource: a.Resource(), Action: a.Action, SourceLine: r.source,
 				Timing: [...]string{"", "probable handler", "handler"}[r.role]})
 			v.Trace.Offsets = append(v.Trace.Offsets, max(cmp.Or(r.start, e.from).Sub(e.from).Milliseconds(), 0))

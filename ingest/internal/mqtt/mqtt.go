@@ -134,8 +134,9 @@ func Wrap(prefix string, payload []byte) ([]byte, error) {
 	return append(out, '}'), nil
 }
 
-// looksLikePath also takes what no publisher may use: a topic with a wildcard.
+// looksLikePath also takes a word with the punctuation of prose or code, and
+// what no publisher may use: a topic with a wildcard.
 func looksLikePath(topic string) bool {
-	return strings.ContainsAny(topic[:1], `/.~<(*-'`) || strings.ContainsAny(topic, `#+\=`) ||
-		strings.Contains(topic, "://") || strings.HasSuffix(topic, ":")
+	return strings.ContainsAny(topic[:1], "/.~-") || strings.ContainsAny(topic[len(topic)-1:], ".:") ||
+		strings.ContainsAny(topic, "#+\\=`'()<>[]*,;|?!") || strings.Contains(topic, "://")
 }

@@ -102,7 +102,7 @@ func (p *htmlPage) summarize(o query.Overview) {
 	}
 	from, to := slices.MinFunc(starts, time.Time.Compare), slices.MaxFunc(starts, time.Time.Compare)
 	p.Span = "Runs from " + local(&from, toMinute) + " to " + local(&to, toMinuteZone)
-	p.Plots = laidOut(p, plotted(o.Nodes), func(n query.NodeRuns) htmlPlot { return p.plot(n, from, to) })
+	p.Plots = laidOut(p, plotted(o.Nodes), p.plot)
 }
 
 // nodeName is "" on a page about one node and tool.
@@ -110,7 +110,7 @@ func (p *htmlPage) nodeName(node, tool string) string {
 	if !p.several {
 		return ""
 	}
-	if tool == "chef" {
+	if tool == "chef" || tool == node {
 		tool = ""
 	}
 	return p.room.clip(node) + around(" (", tool, ")")

@@ -53,7 +53,9 @@ func failedRuns(runs []query.RunMark) (n int) {
 	return n
 }
 
-func (p *htmlPage) plot(n query.NodeRuns, from, to time.Time) htmlPlot {
+// plot spans the node's own runs: on a shared axis, a new node's would be one mark.
+func (p *htmlPage) plot(n query.NodeRuns) htmlPlot {
+	from, to := n.Runs[0].Start, n.Runs[len(n.Runs)-1].Start
 	if from.Equal(to) {
 		from, to = from.Add(-time.Hour), to.Add(time.Hour)
 	}

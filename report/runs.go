@@ -63,6 +63,8 @@ func runRemark(r query.Run) string {
 	switch {
 	case r.Ending == "killed":
 		parts = append(parts, "killed")
+	case r.Status == "unfinished" && r.Tool == "ganeti":
+		parts = append(parts, "queued or running")
 	case r.Status == "unfinished":
 		parts = append(parts, "in progress, or killed")
 	case r.Status == "failure" && r.Error != nil:

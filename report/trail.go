@@ -8,10 +8,15 @@ import (
 )
 
 // trail writes who started a run and what people said about it. The other
-// entries of runlog's own repeat what the answer already says.
+// entries of runlog's own repeat what the answer already says. Ganeti's are the
+// steps of one request, moments apart.
 func (p *page) trail(trail query.Trail) {
+	ganetiLabel := "trail"
 	for _, r := range trail {
 		switch own, isOwn := strings.CutPrefix(r.Source, "runlog:"); {
+		case strings.HasPrefix(r.Source, "gnt:"):
+			p.write(field{label: ganetiLabel, text: join(": ", r.Source, r.Text), aside: time.Unix(0, r.Nanos).Format("(15:04:05.000000000)"), asideStyle: faint})
+			ganetiLabel = ""
 		case !isOwn:
 			var at time.Time
 			if r.Nanos != 0 {

@@ -93,19 +93,21 @@ func (r *Receiver) keepBatch(first *delivery) (unfinished *delivery) {
 	taken := []*delivery{first}
 	err := r.update(func(w *store.Writer) error {
 		end := time.Now().Add(batchTime)
-		for d := first; ; {
+		for d := first; d != nil; {
 			if r.keepNext(w, &b, d); time.Now().After(end) {
-				return nil
+				break
 			}
 			if d.ended {
 				select {
 				case d = <-r.waiting:
 					taken = append(taken, d)
 				default:
-					return nil
+					d = nil
 				}
 			}
 		}
+		new(pace).endBatch(w)
+		return nil
 	})
 	if errors.Is(err, store.ErrLocked) && time.Now().Before(first.deadline) {
 		r.warn(err.Error() + "; still waiting for it")

@@ -106,7 +106,11 @@ type inventory struct {
 }
 
 func (q *Query) inventory(t *store.Timeline) *inventory {
-	full := &inventory{first(q.r.Runs(t, time.Time{}), isFull), map[string]*store.Action{}}
+	full := &inventory{paths: map[string]*store.Action{}}
+	// A playbook covers only a part of a node, and a skipped task names no path.
+	if t.Tool == store.Chef {
+		full.run = first(q.r.Runs(t, time.Time{}), isFull)
+	}
 	if full.run != nil {
 		for _, a := range q.r.Actions(full.run) {
 			if a.Converged() {

@@ -121,6 +121,7 @@ func checkAnsibleChanges(t *testing.T, db, series string) {
 	var paths []string
 	for _, f := range runlogJSON[[]query.File](t, db, "files") {
 		paths = append(paths, f.Path)
+		wantEqual(t, f.Path, f.State, "managed")
 	}
 	want := []string{webRoot + "/etc/app.conf", webRoot + "/etc/motd", webRoot + "/run", webRoot + "/etc", dbRoot + "/etc/motd", dbRoot + "/run", dbRoot + "/etc"}
 	everyRun := "1 first-run certain\n2 every-run likely\n3 every-run likely"

@@ -188,3 +188,11 @@ func TestServeFailsOnAPortInUse(t *testing.T) {
 		t.Errorf("exit %d: %s", code, stderr)
 	}
 }
+
+func TestServeAssemblesAnsibleRuns(t *testing.T) {
+	s := startServe(t, "")
+	for _, line := range fixtureLines(t, "ansible/posix-jsonl/run1.jsonl.gz") {
+		s.send("POST", "", string(line))
+	}
+	wantEqual(t, "runs", recapOf(hostRuns(t, "--db="+s.db, ansibleWeb)), "success 7/1")
+}

@@ -3,12 +3,14 @@ package ingest
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"runlog/ingest/internal/frame"
@@ -151,13 +153,25 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 	return errors.Join(err, r.queue.send(r.ctx, item{path: t.path, source: &now}))
 }
 
+// whereInvalid returns the place where a frame's JSON goes wrong, to add to its fault.
+func whereInvalid(f frame.Frame) string {
+	if !strings.Contains(f.Fault, "not valid JSON") {
+		return ""
+	}
+	syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(f.Data, new(json.RawMessage)))
+	if !ok || syntax.Offset >= int64(len(f.Data)) {
+		return ""
+	}
+	return fmt.Sprintf(" (at byte %d: %v)", syntax.Offset, syntax)
+}
+
 // item turns a frame into an item, and reports whether its format is a known one.
 func (r *fileReader) item(f frame.Frame, file string, clock *clockWatch) (it item, known bool) {
 	m, err := r.decoder.decode(f, file)
 	if err != nil {
 		data := f.Data[:min(len(f.Data), frame.MaxRejected)]
 		return item{rejection: &store.Rejection{Time: time.Now(), Place: fmt.Sprintf("%s:%d", file, f.Line),
-			Cause: err.Error(), Data: bytes.Clone(data)}}, recognised(err)
+			Cause: err.Error() + whereInvalid(f), Data: bytes.Clone(data)}}, recognised(err)
 	}
 	it.message = m
 	if warning := clock.check(m); warning != "" {

@@ -54,7 +54,8 @@ func (a *Archive) Rewrite(keepOld bool, fill func(draft *Archive, last bool) err
 // Feed gives an archive's messages in their order of arrival, and each one once
 // however often it is asked. Its zero value is ready.
 type Feed struct {
-	given map[entry]bool
+	identity uint64 // of the file that given is about
+	given    map[entry]bool
 	// salvaged holds the checksum that each salvaged message's value had, by number.
 	salvaged map[uint32]uint32
 }
@@ -63,7 +64,7 @@ type Feed struct {
 // while emit runs.
 func (f *Feed) From(a *Archive, emit func(raw []byte) error) error {
 	var entries []entry
-	err := a.View(func(r *Reader) error {
+	err := f.view(a, func(r *Reader) error {
 		for key := range r.table(orderTable).Ascend("", "") {
 			if !f.given[entry(key)] {
 				entries = append(entries, entry(key))
@@ -77,7 +78,7 @@ func (f *Feed) From(a *Archive, emit func(raw []byte) error) error {
 	}
 	for len(entries) > 0 && err == nil {
 		var chunk [][]byte
-		err = a.View(func(r *Reader) error {
+		err = f.view(a, func(r *Reader) error {
 			for size := 0; size < chunkSize && len(entries) > 0; entries = entries[1:] {
 				raw := r.checkedMessage(entries[0])
 				chunk, size, f.given[entries[0]] = append(chunk, raw), size+len(raw), true
@@ -89,6 +90,16 @@ func (f *Feed) From(a *Archive, emit func(raw []byte) error) error {
 		}
 	}
 	return err
+}
+
+// view is View, for as long as the messages keep their numbers.
+func (f *Feed) view(a *Archive, fn func(*Reader) error) error {
+	return a.View(func(r *Reader) error {
+		if f.identity = cmp.Or(f.identity, r.root.identity); f.identity != r.root.identity {
+			return &Error{Message: "the archive " + a.path + " was replaced meanwhile", Hint: "try again"}
+		}
+		return fn(r)
+	})
 }
 
 // AddSecret has a value masked although no record holds it under a secret's name.

@@ -110,6 +110,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 func TestWhatIsRefusedIsNamed(t *testing.T) {
 	m := join(steady(0, 2))
 	for line, wants := range map[string][]string{
+		`{"message_type":"run_start","a":NaN,"b":1}`:                  {"not valid JSON", "at byte 33", "'N'"},
+		"2026/10/04 runs of n1":                                       {"not JSON"},
 		"Runs of n1, October":                                         {"not JSON"},
 		`{"message_type"=>"run_start", "error"=>nil}`:                 {"Chef 14", "upgrade"},
 		`{"name":"left-pad","version":"1.0.0"}`:                       {"expected", "message_type"},

@@ -1,6 +1,9 @@
 package frame
 
-import "bytes"
+import (
+	"bytes"
+	"unicode"
+)
 
 // text reads a line that starts with neither '{' nor '['.
 func (s *Scanner) text(start int) step {
@@ -63,7 +66,8 @@ func topicLength(line []byte) int {
 	}
 	// Quotes and braces mark the tail of a torn message, which has slashes too.
 	odd := func(r rune) bool { return r < ' ' || r == '"' || r == '{' || r == '}' }
-	if !ok || bytes.IndexByte(token, '/') < 0 || token[0] == '[' || bytes.ContainsFunc(token, odd) {
+	// With no letter it is the date of a title, or starts a comment.
+	if !ok || bytes.IndexByte(token, '/') < 0 || token[0] == '[' || bytes.ContainsFunc(token, odd) || !bytes.ContainsFunc(token, unicode.IsLetter) {
 		return 0
 	}
 	return n

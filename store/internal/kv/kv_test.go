@@ -71,9 +71,11 @@ func TestNoFlipAtTheStartOfAPageLosesAValue(t *testing.T) {
 }
 
 // FuzzDamage writes over a part of a file. Whatever follows must end, with right
-// values or with an error, and a write must cost no value that could be read before.
+// values or with an error, and a write must spare the pages that are in use.
 func FuzzDamage(f *testing.F) {
 	sound := testFile(f)
+	m, _, _ := readMeta(bytes.NewReader(sound), parseMeta)
+	live := rate(sound, m, true)
 	for page := range uint8(len(sound) / pageSize) {
 		f.Add(page, uint16(8+page%3*8), []byte{page})
 	}
@@ -98,8 +100,13 @@ func FuzzDamage(f *testing.F) {
 			t.Fatal("Snapshot overlooks damage")
 		}
 		_ = file.Update(func(tx *Tx) error { tx.Put("many", 24, testValue(24)); return nil }) // it may refuse
-		if !read(file) && readable {
-			t.Fatal("the write lost a value")
+		read(file)
+		after, _ := os.ReadFile(file.Path)
+		for page, trust := range live {
+			// A spoilt meta page undoes a commit, and so frees its pages.
+			if from, to := page*pageSize, (page+1)*pageSize; trust == reached && at >= 2*pageSize && !bytes.Equal(data[from:to], after[from:to]) {
+				t.Fatalf("the write went over page %d", page)
+			}
 		}
 	})
 }

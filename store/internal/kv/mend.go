@@ -1,7 +1,6 @@
 package kv
 
 import (
-	"bytes"
 	"encoding/binary"
 	"hash/crc32"
 	"math/bits"
@@ -32,7 +31,7 @@ func mend(buckets []string, id uint32, stored []byte) (at address, mended []byte
 		s = s>>1 ^ crc32.IEEE&-(s&1)
 		if i := slices.Index(syndromes, s); i >= 0 {
 			all[end-1-back/8] ^= 0x80 >> (back % 8)
-			return address{buckets[i], binary.BigEndian.Uint32(all)}, bytes.Clone(all[4:]), true
+			return address{buckets[i], binary.BigEndian.Uint32(all)}, all[4:], true
 		}
 	}
 	return address{}, nil, false

@@ -17,8 +17,6 @@ type Remains struct {
 	*Memory
 	// Last says that both meta pages could be read, so the last commit is known.
 	Last bool
-	// Bolt says that at least one could.
-	Bolt bool
 	// Mended counts the values in which a flipped bit was put right.
 	Mended int
 
@@ -67,7 +65,7 @@ func (f *File) Salvage(buckets []string) (*Remains, error) {
 
 func salvage(data []byte, buckets []string) *Remains {
 	m, sound, _ := readMeta(bytes.NewReader(data), mendMeta) // memory cannot fail
-	r := &Remains{Memory: &Memory{values: map[address][]byte{}, serial: m.serial}, Last: sound == 2, Bolt: sound > 0,
+	r := &Remains{Memory: &Memory{values: map[address][]byte{}, serial: m.serial}, Last: sound == 2,
 		buckets: buckets, versions: map[address][]version{}}
 	for page, trust := range rate(data, m, sound > 0) {
 		r.scan(data[page*pageSize:], trust, true)

@@ -148,7 +148,7 @@ func TestPruneOfEveryFormat(t *testing.T) {
 	t.Parallel()
 	s := everything(t)
 	ask := func() string {
-		return s.json("files").Get("#.[path,state,run_id,cause.kind,cause.certainty]").Raw + s.run("policy", "--node", "db01", "--tool", "chef", "--json")
+		return s.json("files").Get("#.[path,state,run_id,cause.kind,cause.certainty]").Raw + s.run("policy", "--node", "db01.example.test", "--tool", "chef", "--json")
 	}
 	want := ask()
 	if s.run("prune", "--keep", "1s"); ask() != want {
@@ -159,7 +159,7 @@ func TestPruneOfEveryFormat(t *testing.T) {
 		s.run("prune", "--run", id)
 		s.exits(1, "show", id)
 	}
-	s.run("prune", "--node", "db01", "--tool", "chef", "--all")
+	s.run("prune", "--node", "db01.example.test", "--tool", "chef", "--all")
 	if strings.Contains(s.run("export"), "cookbook_locks") {
 		t.Error("a lock outlived all its runs")
 	}

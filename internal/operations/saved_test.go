@@ -173,7 +173,7 @@ func everything(t *testing.T) *site {
 	for _, name := range []string{"web01", "db01", "ansible", "ganeti", "firehose", "dropin/reads"} {
 		s.run("ingest", fixture(name))
 	}
-	s.run("note", "--node", "web01", "--tool", "chef", "approved")
+	s.run("note", "--node", "web01.example.test", "--tool", "chef", "approved")
 	return s
 }
 
@@ -181,7 +181,7 @@ func TestEveryFormatSurvivesExportAndRepair(t *testing.T) {
 	t.Parallel()
 	s := everything(t)
 	ask := func(s *site) string {
-		return s.run("export") + s.answers() + s.run("events", "--json") + s.run("policy", "--node", "db01", "--tool", "chef", "--json")
+		return s.run("export") + s.answers() + s.run("events", "--json") + s.run("policy", "--node", "db01.example.test", "--tool", "chef", "--json")
 	}
 	want := ask(s)
 	s.run("check")
@@ -197,13 +197,13 @@ func TestEveryFormatSurvivesExportAndRepair(t *testing.T) {
 func TestTheExportOfOneRunIsEnoughToShowIt(t *testing.T) {
 	t.Parallel()
 	s := everything(t)
-	for _, scope := range [][]string{{"--tool", "ansible"}, {"--tool", "ganeti"}, {"--tool", "chef", "--node", "web01"}, {"--tool", "chef", "--node", "db01"}} {
+	for _, scope := range [][]string{{"--tool", "ansible"}, {"--tool", "ganeti"}, {"--tool", "chef", "--node", "web01.example.test"}, {"--tool", "chef", "--node", "db01.example.test"}} {
 		id := s.json(append(scope, "show")...).Get("run_id").Str
 		part := newSite(t)
 		part.append(s.run("export", "--run", id))
 		part.run("ingest", part.log)
 		questions := []string{"show"}
-		if scope[len(scope)-1] == "db01" {
+		if scope[len(scope)-1] == "db01.example.test" {
 			questions = append(questions, "policy")
 		}
 		for _, question := range questions {

@@ -44,3 +44,9 @@ func readCapture(in input) (m *store.Message, err error) {
 func isTextPayload(f frame.Frame) bool {
 	return strings.HasSuffix(f.Fault, "not JSON") && len(f.Data) < frame.MaxRejected && !bytes.HasPrefix(f.Data, []byte(`{"`))
 }
+
+// couldBeProse reports whether a line would pass for MQTT merely because it starts
+// with a relative path. It is no reason to take a folder's file for a capture.
+func couldBeProse(f frame.Frame) bool {
+	return f.Prefix != "" && !strings.Contains(f.Prefix, " ") && (f.Fault != "" || !bytes.HasPrefix(f.Data, []byte("{")))
+}

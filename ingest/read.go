@@ -129,7 +129,7 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 		it, isKnown := r.item(f, filepath.Join(filepath.Dir(t.name), filepath.Base(file)), clock)
 		it.path, it.source = t.path, &source{kind, after(), clock.last}
 		if held, ours = append(held, it), ours || isKnown; !ours {
-			if heldBytes += len(it.rejection.Data); len(held) > maxHeld || heldBytes > maxHeldBytes {
+			if heldBytes += len(f.Data); len(held) > maxHeld || heldBytes > maxHeldBytes {
 				return errSkipFile
 			}
 			return nil
@@ -177,5 +177,5 @@ func (r *fileReader) item(f frame.Frame, file string, clock *clockWatch) (it ite
 	if warning := clock.check(m); warning != "" {
 		it.oddClock = fmt.Sprintf("%s:%d: %s", file, f.Line, warning)
 	}
-	return it, true
+	return it, !couldBeProse(f)
 }

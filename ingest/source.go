@@ -63,12 +63,17 @@ func readSources(r *store.Reader) map[string]source {
 	return all
 }
 
+// maxWatched is how many files a query may look at. Beyond it, as with a Ganeti
+// queue, it looks only at those that were named.
+const maxWatched = 200
+
 // Unread returns the files that were read before and have grown since.
 func Unread(r *store.Reader) []string {
 	var paths []string
 	sources := readSources(r)
 	for _, path := range slices.Sorted(maps.Keys(sources)) {
-		if s := sources[path]; s.kind != folder && tail.Unread(path, s.state) > 0 {
+		s := sources[path]
+		if s.kind != folder && (s.kind != member || len(sources) <= maxWatched) && tail.Unread(path, s.state) > 0 {
 			paths = append(paths, path)
 		}
 	}

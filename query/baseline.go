@@ -86,7 +86,7 @@ func (c *change) compare() {
 		c.touched = sighting{c.runView, i}
 	}
 	floor := c.Start
-	for _, r := range c.q.r.Resources(c.Timeline(), a.Resource()+"\x00") {
+	for _, r := range c.q.r.Resource(c.Timeline(), a.Resource()) {
 		if r.Seen.Before(floor) {
 			floor = r.Seen
 		}
@@ -152,7 +152,7 @@ func (c *change) sight(v *runView) bool {
 }
 
 func (c *change) everConverged() bool {
-	return slices.ContainsFunc(c.q.r.Resources(c.Timeline(), c.action().Resource()+"\x00"), func(r store.Resource) bool {
+	return slices.ContainsFunc(c.q.r.Resource(c.Timeline(), c.action().Resource()), func(r store.Resource) bool {
 		return !r.Converged.IsZero() && r.Converged.Unix() < c.Start.Unix()
 	})
 }

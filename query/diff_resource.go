@@ -72,7 +72,7 @@ func (q *Query) diffResources(d *Diff, old, run *store.Run) {
 	unreached := map[*store.Run]int{}
 	lone := func(a *store.Action, lacking *store.Run, c ResourceChange) {
 		seenBy := func(r store.Resource) bool { return r.Seen.Unix() <= lacking.Start.Unix() }
-		if lacking.Status == store.Success && !lacking.Partial || !slices.ContainsFunc(q.r.Resources(lacking.Timeline(), a.Resource()+"\x00"), seenBy) {
+		if lacking.Status == store.Success && !lacking.Partial || !slices.ContainsFunc(q.r.Resource(lacking.Timeline(), a.Resource()), seenBy) {
 			c.Resource, c.Path = a.Resource(), optional(a.Path)
 			d.Resources = append(d.Resources, c)
 		} else {

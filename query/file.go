@@ -30,10 +30,10 @@ func (q *Query) Files(f FileFilter) (List[File], error) {
 	type place struct{ node, path string }
 	byPlace := map[place]*managedPath{}
 	var paths []*managedPath
-	for _, k := range q.catalogue(timelines) {
-		if k.Path == "" || k.Converged.IsZero() || f.Dir != "" && !below(k.Path, f.Dir) {
-			continue
-		}
+	wanted := func(k known) bool {
+		return k.Path != "" && !k.Converged.IsZero() && (f.Dir == "" || below(k.Path, f.Dir))
+	}
+	for _, k := range q.catalogue(timelines, wanted) {
 		at := place{k.timeline.Node, cleanPath(k.Path)}
 		if byPlace[at] == nil {
 			byPlace[at] = &managedPath{}

@@ -11,7 +11,7 @@ import (
 func (q *Query) ResourceNames() ([]string, error) {
 	timelines, err := q.timelines()
 	var names []string
-	for _, k := range q.catalogue(timelines) {
+	for _, k := range q.catalogue(timelines, anyResource) {
 		if names = append(names, k.resource()); k.Path != "" {
 			names = append(names, k.Path)
 		}

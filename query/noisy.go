@@ -97,7 +97,7 @@ func (q *Query) isNoisy(n *noise) bool {
 	}
 	// Bringing a resource into being is not one of the changes that make it noisy.
 	a := n.oldestChange
-	created := !stateless(a) && !existed(a) && !slices.ContainsFunc(q.r.Resources(n.last.Timeline(), a.Resource()+"\x00"),
+	created := !stateless(a) && !existed(a) && !slices.ContainsFunc(q.r.Resource(n.last.Timeline(), a.Resource()),
 		func(r store.Resource) bool {
 			return !r.Converged.IsZero() && r.Converged.Unix() < n.changedIn.Start.Unix()
 		})

@@ -81,7 +81,11 @@ func (c *change) followed(in store.InputChange) (moved, stayed int) {
 		if v.Compare(c.before) > 0 && v.Compare(c.Run) < 0 {
 			continue // part of the change that is being explained
 		}
-		old, now := find(first(c.q.r.Before(v.Run), (*store.Run).Converged)), find(v.Run)
+		before := first(c.q.r.Before(v.Run), (*store.Run).Converged)
+		if c.q.r.Pruned(v.Timeline(), before.Start, v.Start) {
+			continue // the two may have changed in different runs
+		}
+		old, now := find(before), find(v.Run)
 		switch {
 		case old == nil || now == nil:
 		case a.Path == "" && now.Changed() || old.Status == store.Skipped != (now.Status == store.Skipped):

@@ -24,21 +24,25 @@ func (k known) is(a *store.Action) bool {
 	return a.Name == k.Name && a.Type == k.Type && a.Path == k.Path
 }
 
-func (q *Query) catalogue(timelines []*store.Timeline) []known {
+// catalogue returns the resources of timelines that keep accepts.
+func (q *Query) catalogue(timelines []*store.Timeline, keep func(known) bool) []known {
 	var all []known
 	for _, t := range timelines {
-		for _, r := range q.r.Resources(t, "") {
-			all = append(all, known{r, t})
+		for r := range q.r.Resources(t) {
+			if k := (known{r, t}); keep(k) {
+				all = append(all, k)
+			}
 		}
 	}
 	return all
 }
 
+func anyResource(known) bool { return true }
+
 // findResource returns the resources that name means: type[name], a path, or a
 // bare name. They are all on one node, and are all one thing.
 func (q *Query) findResource(name string, timelines []*store.Timeline) ([]known, error) {
-	all := q.catalogue(timelines)
-	found := matchResource(name, all)
+	found := q.matchResource(name, timelines)
 	var nodes, things []string
 	for _, k := range found {
 		nodes, things = append(nodes, k.timeline.Node), append(things, k.resource())
@@ -48,7 +52,7 @@ func (q *Query) findResource(name string, timelines []*store.Timeline) ([]known,
 	}
 	if len(found) == 0 {
 		var names []string
-		for _, k := range all {
+		for _, k := range q.catalogue(timelines, anyResource) {
 			names = append(names, cmp.Or(k.Path, k.resource()))
 		}
 		return nil, &NotFoundError{fmt.Sprintf("no resource or path is called %q", name), nearNames(name, names),
@@ -64,25 +68,26 @@ func (q *Query) findResource(name string, timelines []*store.Timeline) ([]known,
 }
 
 // matchResource tries the meanings of a name from the most exact.
-func matchResource(name string, all []known) []known {
-	meanings := []func(known) bool{
-		func(k known) bool { return k.Path != "" && samePath(k.Path, name) },
-		func(k known) bool { return k.Name == name },
+func (q *Query) matchResource(name string, timelines []*store.Timeline) []known {
+	at := func(path string) func(known) bool {
+		clean := cleanPath(path)
+		return func(k known) bool { return k.Path != "" && cleanPath(k.Path) == clean }
 	}
+	meanings := []func(known) bool{at(name), func(k known) bool { return k.Name == name }}
 	if kind, rest, ok := strings.Cut(name, "["); ok && strings.HasSuffix(rest, "]") {
 		inner := strings.TrimSuffix(rest, "]")
 		// An unprocessed resource keeps its unresolved type, and has no history under it.
-		exact := func(k known) bool { return k.Type == kind && k.Name == inner }
-		resolved := slices.ContainsFunc(all, func(k known) bool { return exact(k) && !k.Converged.IsZero() })
-		meanings = append([]func(known) bool{
-			func(k known) bool { return exact(k) || !resolved && k.Name == inner && isType(k.Type, kind) },
-			func(k known) bool {
-				return k.Path != "" && samePath(k.Path, inner) && (kind == k.Type || kind == "file")
-			},
-		}, meanings...)
+		alike := q.catalogue(timelines, func(k known) bool { return k.Name == inner && isType(k.Type, kind) })
+		if exact := filter(alike, func(k known) bool { return k.Type == kind && !k.Converged.IsZero() }); len(exact) > 0 {
+			return filter(alike, func(k known) bool { return k.Type == kind })
+		} else if len(alike) > 0 {
+			return alike
+		}
+		atPath := at(inner)
+		meanings = slices.Insert(meanings, 0, func(k known) bool { return (kind == k.Type || kind == "file") && atPath(k) })
 	}
 	for _, means := range meanings {
-		if found := filter(all, means); len(found) > 0 {
+		if found := q.catalogue(timelines, means); len(found) > 0 {
 			return found
 		}
 	}

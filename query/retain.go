@@ -101,7 +101,7 @@ func (n *needs) find(timelines []*store.Timeline) {
 		runs := n.q.r.Runs(t, time.Time{})
 		n.add(first(runs, anyRun), first(runs, isFull), first(runs, func(run *store.Run) bool { return run.Converged() && !run.Partial }))
 		var unchanged []known
-		for _, k := range n.q.catalogue([]*store.Timeline{t}) {
+		for _, k := range n.q.catalogue([]*store.Timeline{t}, anyResource) {
 			if s := n.q.lastChange([]known{k}, Window{}); s.found() {
 				n.addChange(s)
 				changes = append(changes, lastCauses{s.Run, s.index, n.q.explain(s).Causes})

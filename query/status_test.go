@@ -28,7 +28,7 @@ func statusAfter(t *testing.T, scope query.Scope, runs []pastRun) (s query.Statu
 			if r.status != store.Unfinished {
 				run.End = run.Start.Add(time.Minute)
 			}
-			w.AddVersion(&store.Version{Run: run})
+			w.Add(&store.Message{Raw: []byte(run.ID), Runs: []*store.Version{{Run: run}}})
 		}
 		s, err = query.New(w.Reader, scope).Status(query.StatusLimits{Now: now, MaxAge: 2 * time.Hour, MaxRun: time.Hour})
 		return err

@@ -218,6 +218,6 @@ func (l legacy) isRestored(a *store.Action) bool {
 // chefChange returns Chef's last change of the path on this node since a time.
 func (c *change) chefChange(since time.Time) sighting {
 	timelines := filter(c.q.r.Timelines(), func(t *store.Timeline) bool { return t.Node == c.Node && t.Tool == store.Chef })
-	resources := filter(c.q.catalogue(timelines), func(k known) bool { return k.Path == c.action().Path })
+	resources := c.q.catalogue(timelines, func(k known) bool { return k.Path == c.action().Path })
 	return c.q.lastChange(resources, Window{Since: since, Until: c.time()})
 }

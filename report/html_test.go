@@ -21,7 +21,7 @@ func reportOf(t *testing.T, runs int, fill func(int, *store.Version)) string {
 				Status: store.Success, Start: start, End: start.Add(time.Minute)}}
 			fill(i, v)
 			v.Run.Total, v.Run.Updated = len(v.Actions), len(v.Actions)
-			w.AddVersion(v)
+			w.Add(&store.Message{Raw: []byte(v.Run.ID), Runs: []*store.Version{v}})
 		}
 		overview, err = query.New(w.Reader, query.Scope{}).Overview(time.Time{})
 		return err

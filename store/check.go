@@ -130,7 +130,7 @@ func (r *Reader) keys(name string) []string {
 }
 
 func (r *Reader) timelineDifference(t *Timeline, rebuilt *Reader, other *Timeline) string {
-	if t.Runs != other.Runs || !slices.Equal(r.Resources(t, ""), rebuilt.Resources(other, "")) {
+	if t.Runs != other.Runs || !slices.Equal(slices.Collect(r.Resources(t)), slices.Collect(rebuilt.Resources(other))) {
 		return "the resources of " + t.Node + " do not match the messages"
 	}
 	var compared [2][listKinds]listID // steady runs share their lists

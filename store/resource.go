@@ -1,6 +1,8 @@
 package store
 
 import (
+	"iter"
+	"slices"
 	"time"
 
 	"runlog/store/internal/kv"
@@ -19,13 +21,22 @@ type Resource struct {
 // resourceTable: timeline, type[name], zero, path unless it is the name -> Resource.
 const resourceTable = "resources"
 
-// Resources returns the timeline's resources whose type[name] starts with prefix.
-func (r *Reader) Resources(t *Timeline, prefix string) []Resource {
-	var found []Resource
-	for rest, value := range r.table(resourceTable).Ascend(t.key+prefix, "") {
-		found = append(found, decodeResource(prefix+rest, value))
+// Resources yields a timeline's resources, in the order of their type[name].
+func (r *Reader) Resources(t *Timeline) iter.Seq[Resource] { return r.resources(t, "") }
+
+// Resource returns the resource type[name], once for each path that it has had.
+func (r *Reader) Resource(t *Timeline, resource string) []Resource {
+	return slices.Collect(r.resources(t, resource+"\x00"))
+}
+
+func (r *Reader) resources(t *Timeline, prefix string) iter.Seq[Resource] {
+	return func(yield func(Resource) bool) {
+		for rest, value := range r.table(resourceTable).Ascend(t.key+prefix, "") {
+			if !yield(decodeResource(prefix+rest, value)) {
+				return
+			}
+		}
 	}
-	return found
 }
 
 func decodeResource(key, value string) (res Resource) {

@@ -82,7 +82,7 @@ func TestRunsComeBackWhateverTheirOrder(t *testing.T) {
 		if n != runs || timeline.Runs != runs || len(changes) != runs/3 || len(revalued) != runs/3-1 {
 			t.Errorf("%d runs (%d counted), %d changes, %d new values", n, timeline.Runs, len(changes), len(revalued))
 		}
-		if file := r.Resources(timeline, "file[")[0]; !file.Seen.Equal(day) || !file.Converged.Equal(day) || file.Path != "/etc/a" {
+		if file := r.Resource(timeline, "file[/etc/a]")[0]; !file.Seen.Equal(day) || !file.Converged.Equal(day) || file.Path != "/etc/a" {
 			t.Errorf("the catalogue has %+v", file)
 		}
 	})

@@ -18,10 +18,6 @@ type Version struct {
 	Trail []Reason
 }
 
-// AddVersion adds a version of a run that was pieced together from several
-// messages, each of which has been given to Add.
-func (w *Writer) AddVersion(v *Version) { w.addVersion(v, carrier{}) }
-
 // addVersion indexes every version, also one that loses to what is there, so
 // that the indexes do not depend on the order of arrival.
 func (w *Writer) addVersion(v *Version, from carrier) {

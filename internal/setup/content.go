@@ -81,7 +81,8 @@ func ingestCommand(o Options) (string, error) {
 		}
 		words[i] = shellWord(word)
 	}
-	return strings.Join(words, " ") + " " + LogPath + " >/dev/null", nil
+	// These files outlive a package that is removed without setup --undo.
+	return "! command -v " + words[0] + " >/dev/null || " + strings.Join(words, " ") + " " + LogPath + " >/dev/null", nil
 }
 
 func shellWord(word string) string {

@@ -23,7 +23,7 @@ const (
 	readerPatience = 10 * time.Second
 	writerPatience = 30 * time.Second
 	// growBy replaces bbolt's 16 MiB, which is more than a year of runs.
-	growBy   = 16 << 10
+	growBy   = 4 << 10
 	pageSize = 4096
 )
 

@@ -35,9 +35,12 @@ func (c *change) conflict() (Cause, bool) {
 		return say(other, likely, fmt.Sprintf("it found the path as that one had left it in run %s", shortID(c.touched.Run)))
 	}
 	// A command that edits a managed file on every run is the commonest conflict.
-	if s := c.meddler(); s.found() && (mentions(s.action(), a) || c.streak() > 1) && len(deviations(other, a)) > 0 && c.lastChange(s.action().Resource()) >= 0 &&
-		c.base.found() && c.base.lastChange(s.action().Resource()) >= 0 {
-		return say(s.action(), likely, "that one runs each time, and names the path or ran when it was written")
+	if s := c.meddler(); s.found() && c.base.found() && !isType(s.action().Type, "package") {
+		command := s.action()
+		eachTime := c.lastChange(command.Resource()) >= 0 && c.base.lastChange(command.Resource()) >= 0
+		if eachTime && (touches(command, a.Path) || c.streak() > 1) && len(deviations(other, a)) > 0 {
+			return say(command, likely, "that one runs each time, and names the path or ran when it was written")
+		}
 	}
 	return Cause{}, false
 }

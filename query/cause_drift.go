@@ -78,14 +78,14 @@ func (c *change) drift() (Cause, bool) {
 	for _, d := range found {
 		what = append(what, d.describe(a))
 		if d.property == "checksum" {
-			cause.Edited = optional(a.Modified)
+			cause.Edited = c.edited()
 			cause.Evidence = fmt.Sprintf("its checksum was not the one that run %s had left", shortID(c.touched.Run))
 		}
 	}
 	cause.Summary = names(what, "and") + " outside Chef"
 	// Only a file's state is measured on both sides, and a command may be the outsider.
 	if suspect := c.meddler(); suspect.found() {
-		cause.Certainty, cause.Evidence = likely, cause.Evidence+"; "+suspect.action().Resource()+" ran in between"
+		cause.Certainty, cause.Summary = likely, cause.Summary+", or by "+suspect.action().Resource()
 	} else if a.Path == "" && c.touched.action().Status != store.UpToDate {
 		cause.Certainty = likely
 	}
@@ -110,36 +110,4 @@ func (d deviation) describe(a *store.Action) string {
 		return fmt.Sprintf("its %s was set to %s", strings.Replace(d.property, "to", "target", 1), plain(d.found))
 	}
 	return "its " + strings.ReplaceAll(d.property, "_", " ") + " property was changed"
-}
-
-// meddler returns a command or a package that Chef itself ran between touched
-// and this action, and that names the path or ran when the file was written.
-func (c *change) meddler() sighting {
-	a := c.action()
-	for _, v := range []*runView{c.runView, c.touched.runView} {
-		from, to := 0, len(v.actions)
-		if v.ID == c.touched.ID {
-			from = c.touched.index + 1
-		}
-		if v.ID == c.ID {
-			to = c.index
-		}
-		during := !a.Modified.Before(v.Start) && !a.Modified.After(v.End)
-		for _, suspects := range []func(*store.Action) bool{
-			func(o *store.Action) bool { return mentions(o, a) },
-			func(o *store.Action) bool { return during && (o.Action == "run" || isType(o.Type, "package")) },
-		} {
-			if i := v.last(to, func(o *store.Action) bool { return o.Changed() && suspects(o) }); i >= from {
-				return sighting{v, i}
-			}
-		}
-	}
-	return sighting{}
-}
-
-// mentions reports whether a command names the path of a.
-func mentions(command, a *store.Action) bool {
-	return a.Path != "" && command.Command != "" && slices.Contains(strings.FieldsFunc(command.Command, func(r rune) bool {
-		return strings.ContainsRune(" \t\n\"';<>|&=", r)
-	}), a.Path)
 }

@@ -36,7 +36,7 @@ func (c *change) everyRun() []*suspect {
 		s.Evidence = "it changed in the run before too"
 	}
 	switch step := c.step(c.index); {
-	case n == 0:
+	case n == 0, n == 1 && !stateless(a): // the run before may merely have created it
 		return nil
 	case !stateless(a):
 		// A few changes in a row can each have a cause of their own.

@@ -81,10 +81,10 @@ func (l *ledger) drift(run *store.Run, s slip) (Drift, bool) {
 	d := newDrift(a, s.from, s.deviations)
 	d.RunID, d.Time, d.Doubt = optional(run.ID), optional(c.time()), l.doubt(s.from)
 	if slices.ContainsFunc(s.deviations, func(d deviation) bool { return d.property == "checksum" }) {
-		d.Edited, d.Diff = optional(a.Modified), a.Diff
+		d.Edited, d.Diff = c.edited(), a.Diff
 	}
 	if suspect := c.meddler(); suspect.found() {
-		if _, conflict := c.conflict(); conflict && mentions(suspect.action(), a) {
+		if _, conflict := c.conflict(); conflict && touches(suspect.action(), a.Path) {
 			return Drift{}, false
 		}
 		d.Doubt = fmt.Sprintf("Chef ran %s in between, which may have done it", suspect.action().Resource())

@@ -72,7 +72,7 @@ func isAbsolute(path string) bool {
 // commandAfter says which command named an entry's path later in the same run.
 func (q *Query) commandAfter(e entry) string {
 	for _, a := range q.r.Actions(*e.run)[e.index+1:] {
-		if a.Changed() && mentions(a, e.action) {
+		if a.Changed() && touches(a, e.action.Path) {
 			return fmt.Sprintf("Chef ran %s afterwards, which may have done it", a.Resource())
 		}
 	}

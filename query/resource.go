@@ -55,7 +55,11 @@ func (q *Query) findResource(name string, timelines []*store.Timeline) ([]known,
 		for _, k := range q.catalogue(timelines, anyResource) {
 			names = append(names, cmp.Or(k.Path, k.resource()))
 		}
-		return nil, &NotFoundError{fmt.Sprintf("no resource or path is called %q", name), nearNames(name, names),
+		where := ""
+		if len(timelines) == 1 && len(q.r.Timelines()) > 1 {
+			where = fmt.Sprintf(" in the %s runs of %s", timelines[0].Tool, timelines[0].Node)
+		}
+		return nil, &NotFoundError{fmt.Sprintf("no resource or path is called %q%s", name, where), nearNames(name, names),
 			"runlog files lists the paths, and runlog show --all a run's resources"}
 	}
 	for _, k := range found[1:] {

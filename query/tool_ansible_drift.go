@@ -114,7 +114,7 @@ func (c *change) legacy() legacy {
 	l, a := legacy{state: map[string]string{}}, c.action()
 	for s := range c.backwards(&l) {
 		o := s.action()
-		if mayHaveChanged(o, a.Path) && (l.suspect == nil || mentions(o, a)) {
+		if mayHaveChanged(o, a.Path) && (l.suspect == nil || touches(o, a.Path)) {
 			l.suspect = o
 		}
 		// A task of this run that changed nothing may only have seen the drift.

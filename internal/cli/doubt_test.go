@@ -82,6 +82,13 @@ func TestWhyIsHonestAboutDoubt(t *testing.T) {
 		"drift under an earlier name": {renamed.run(appAttribute("n", 2), confRecord("n 7", "n 2")), "", "drift likely"},
 		"a command that edits it": {newPast().run(nil, confRecord("n 2", "n 2"), sed).run(nil, confRecord("n 9", "n 2"), sed), "",
 			"conflict likely execute[tune]"},
+		"a command on its folder": {newPast().run(nil, confRecord("n 2", "n 2"), executeRecord("x", "tar -C /etc -xf a.tar", "updated")).
+			run(nil, confRecord("n 9", "n 2")), "", "drift likely"},
+		"a resource that edits lines": {newPast().run(nil, confRecord("n 2", "n 2"),
+			resourceRecord("append_if_no_line", "x", "edit", "updated", object{"after": object{"path": "/etc/app.conf"}})).
+			run(nil, confRecord("n 9", "n 2")), "", "drift likely"},
+		"its package":     {steady().run(nil, resourceRecord("apt_package", "app", "upgrade", "updated", object{}), confRecord("n 9", "n 2")), "", "drift likely"},
+		"another command": {steady().run(nil, executeRecord("x", "updatedb /var", "updated"), confRecord("n 9", "n 2")), "", "drift certain"},
 		"two attributes with the same values": {newPast().run(object{"a": 2, "b": 2}, confRecord("n 2", "n 2")).
 			run(object{"a": 4, "b": 4}, confRecord("n 2", "n 4")), "", "attribute possible a"},
 		"one of them changes alone later": {newPast().run(object{"a": 2, "b": 2}, confRecord("n 2", "n 2")).

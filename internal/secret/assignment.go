@@ -15,21 +15,30 @@ func (w word) name() string { return w.line[w.from:w.to] }
 // namedValues finds values that follow a secret's name in config files,
 // commands and code.
 func namedValues(text string, spans []span) []span {
-	at := 0
-	block := -1 // the indentation of a YAML key whose value is the lines below it
+	at, inDiff := 0, strings.Contains(text, "@@ -")
+	// The indentation of a YAML key whose value is the lines below it, on each side of a diff.
+	blocks := [2]int{-1, -1}
 	for full := range strings.Lines(text) {
 		line := strings.TrimRight(full, " \t\r\n")
 		body := lineBody(full, at)
-		indent := body.from - at
-		if block >= 0 && indent > block && body.from < body.to {
+		indent, on, inBlock := body.from-at, sides(full, inDiff), false
+		for _, side := range on {
+			if blocks[side] >= 0 && indent > blocks[side] && body.from < body.to {
+				inBlock = true
+			} else {
+				blocks[side] = -1
+			}
+		}
+		if inBlock {
 			spans = append(spans, body)
 			at += len(full)
 			continue
 		}
-		block = -1
 		for _, s := range lineValues(line, len(full) == len(text)) {
 			if s.to == len(line) && oneOf(line[s.from:], "|", "|-", "|+", ">", ">-") {
-				block = indent
+				for _, side := range on {
+					blocks[side] = indent
+				}
 				continue
 			}
 			spans = append(spans, span{at + s.from, at + s.to})
@@ -41,18 +50,21 @@ func namedValues(text string, spans []span) []span {
 
 func lineValues(line string, alone bool) (spans []span) {
 	w := word{line: line, first: true, alone: alone}
-	for {
-		w.from = skip(line, w.to, func(c byte) bool { return !isName(c) })
-		if w.from == len(line) {
-			return spans
-		}
-		w.to = skip(line, w.from, isName)
+	for w.next() {
 		if v, ok := w.secret(); ok && v.from < v.to {
 			spans = append(spans, v)
 			w.to = max(w.to, v.to)
 		}
 		w.first = w.first && all(w.name(), func(c byte) bool { return !isLetter(c) })
 	}
+	return spans
+}
+
+// next moves to the line's next word, and reports whether there is one.
+func (w *word) next() bool {
+	w.from = skip(w.line, w.to, func(c byte) bool { return !isName(c) })
+	w.to = skip(w.line, w.from, isName)
+	return w.from < len(w.line)
 }
 
 // secret returns the secret that w is, names or announces.

@@ -134,6 +134,8 @@ func (m *Masker) Text(text string) string {
 	spans = urlPasswords(text, spans)
 	spans = hashes(text, spans)
 	spans = namedValues(text, spans)
+	spans = pairedValues(text, spans)
+	spans = colonFields(text, spans)
 	if len(spans) == 0 {
 		return text
 	}

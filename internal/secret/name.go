@@ -56,6 +56,8 @@ func classifyWord(word, rest string) class {
 			return plain // ServerTokens, num_tokens
 		}
 		return keyLike
+	case oneOf(word, "id") && oneOf(before, "secret"): // Vault's AppRole
+		return keyLike
 	case oneOf(word, "key"):
 		return classifyKey(before)
 	case oneOf(word, "auth") && oneOf(before, "sst", "basic"):
@@ -83,6 +85,9 @@ func classifyKey(qualifier string) class {
 func classifyPath(path string) class {
 	parents, leaf := cutLast(path)
 	c, _ := classify(leaf)
+	if oneOf(leaf, "authorization") { // in text, its scheme is left readable
+		return keyLike
+	}
 	if c != plain || parents == "" {
 		return c
 	}

@@ -93,9 +93,21 @@ var shapes = []string{
 	"+-----BEGIN CERTIFICATE-----\n+" + keyLine + "\n+-----END CERTIFICATE-----\n", "+" + keyLine + "\n -----END PUBLIC KEY-----\n",
 }
 
+// spreadShapes have the name and the value apart, or no name at all.
+var spreadShapes = []string{
+	"@@ -1,3 +1,3 @@\n password: |\n-  «one»\n-y 1\n+  «two»\n+y 2",
+	"@@ -1,2 +1,2 @@\n - name: DB_PASSWORD\n-  value: «one»\n+  value: «two»\n - name: PORT\n   value: 80",
+	"<name>db.password</name>\n<value>«one»</value>\n<name>db.host</name>\n<value>db1</value>",
+	`<add key="«DbPassword»" value="«one»"/>`,
+	`{"name": "API_TOKEN", "value": "«one»"}`,
+	"+db1:5432:shop:ann:«one»\n+*:*:*:ann:«two»",
+	"ann:x:1000:1000:Ann:/home/ann:/bin/sh\nfd00:1234:aa:bb:1",
+	"echo 'ann:«one»' | chpasswd",
+}
+
 func TestShapes(t *testing.T) {
 	m := NewMasker(nil)
-	for _, marked := range shapes {
+	for _, marked := range append(spreadShapes, shapes...) {
 		text := strings.NewReplacer("«", "", "»", "").Replace(marked)
 		parts := strings.Split(marked, "«")
 		for i := 1; i < len(parts); i++ {

@@ -31,6 +31,7 @@ func TestTie(t *testing.T) {
 		{"+proxy cache.test", "", `"cache.test"`, Literal},
 		{"+proxy cache.test", `"old.test"`, `"cache.test"`, Hint},
 		{"+limit 5", "", "5", Literal},
+		{"-bind 10.0.0.1\n+bind 10.0.0.2", "1", "2", None},
 		{"+option x", "2", "4", None},
 	} {
 		if got := edit(c.diff).Tie("limit", c.before, c.after).Strength; got != c.want {

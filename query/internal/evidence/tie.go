@@ -171,7 +171,10 @@ func count(text, value string) int {
 		}
 		joinsBefore := isDigit(first) && (isDigit(before) || isLetter(before) && len(value) < 3) || isLetter(first) && isLetter(before)
 		joinsAfter := isDigit(last) && isDigit(after) || isLetter(last) && (isLetter(after) || isDigit(after))
-		if !joinsBefore && !joinsAfter {
+		// A short number is no part of an address or a version.
+		dotted := len(value) < distinctive && isDigit(first) && (before == '.' && at > 1 && isDigit(text[at-2]) ||
+			after == '.' && at+len(value)+1 < len(text) && isDigit(text[at+len(value)+1]))
+		if !joinsBefore && !joinsAfter && !dotted {
 			n++
 		}
 	}

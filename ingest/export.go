@@ -100,4 +100,3 @@ func (d *decoder) stored(raw []byte) *store.Message {
 	m.Raw = raw
 	return m
 }
-

@@ -22,7 +22,8 @@ type item struct {
 }
 
 const (
-	queueLength = 16
+	// queueLength lets each side carry on while the other meets a changed run.
+	queueLength = 32
 	// maxCopied is the size from which a message is lent rather than copied,
 	// which keeps the queue's memory small.
 	maxCopied = 1 << 20

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/urfave/cli/v2"
@@ -34,7 +35,12 @@ On success it is silent unless standard output is a terminal.`,
 	})
 }
 
+// ingestGC halves Go's usual headroom. The node has its real work to do, and
+// little of an ingest's memory is garbage, so it costs next to no time.
+const ingestGC = 50
+
 func runIngest(c *call) error {
+	defer debug.SetGCPercent(debug.SetGCPercent(ingestGC))
 	a, err := c.archive()
 	if err != nil {
 		return err

@@ -35,6 +35,7 @@ type memory struct {
 	levels    [levelCount][]*branch
 	resources []*resource
 	inputs    inputMemory
+	runList   runListMemory
 }
 
 // document is a message while it is read.

@@ -59,9 +59,7 @@ func (d *document) addOutcome(v *store.Version) error {
 	default:
 		run.Status, v.Stage = store.Failure, phaseFailure
 	}
-	run.RunList = jsontext.Strings(d.fields["run_list"])
-	run.Partial = d.node["run_list"].IsArray() && len(run.RunList) > 0 &&
-		!slices.Equal(run.RunList, jsontext.Strings(d.node["run_list"]))
+	run.RunList, run.Partial = d.readRunList()
 	v.Actions, v.Durations = d.actions(), d.durations
 	v.Inputs, v.Facts = d.readInputs()
 	// Chef's own totals can disagree with its list.
@@ -75,6 +73,22 @@ func (d *document) addOutcome(v *store.Version) error {
 		}
 	}
 	return nil
+}
+
+// runListMemory is a run list, and the text that it was read from.
+type runListMemory struct {
+	text  string
+	items []string
+}
+
+// readRunList returns the run's list, and whether -o made that differ from the node's.
+func (d *document) readRunList() (items []string, partial bool) {
+	own, nodes := d.fields["run_list"], d.node["run_list"]
+	if d.runList = d.before.runList; d.runList.text != own.Raw {
+		d.runList = runListMemory{own.Raw, jsontext.Strings(own)}
+	}
+	items = d.runList.items
+	return items, len(items) > 0 && nodes.IsArray() && nodes.Raw != own.Raw && !slices.Equal(items, jsontext.Strings(nodes))
 }
 
 func readError(e gjson.Result) *store.RunError {

@@ -269,7 +269,7 @@ module ::RunlogDropIn
 
     def cookbook?
       depth = OWN_FRAMES
-      while (frames = caller_locations(depth, 2)) && !frames.empty?
+      while (frames = caller_locations(depth, 4)) && !frames.empty?
         frames.each do |frame|
           kind = @kinds[frame.path]
           return kind == :cookbook unless kind == :helper
@@ -368,7 +368,9 @@ module ::RunlogDropIn
     private
 
     def step(hash, key)
-      return unless @scope && (hash.nil? || (place = @places[hash])) && callers.cookbook?
+      return unless @scope && (hash.nil? || (place = @places[hash]))
+      # Looking at the callers is dear, and a hash that this scope fetched has passed.
+      return unless (place && place.holder.equal?(@scope)) || callers.cookbook?
       return join(nil, key) unless place
 
       @scope.narrow(place.path)

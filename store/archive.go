@@ -30,7 +30,7 @@ func Open(path string) *Archive {
 }
 
 // Memory returns an empty archive that lasts as long as the process.
-func Memory() *Archive { return &Archive{db: kv.NewMemory(initialize)} }
+func Memory() *Archive { return &Archive{path: "in memory", db: kv.NewMemory(initialize)} }
 
 // View runs fn on the archive as it is now. Writers wait until fn returns, so
 // fn must not wait on a pipe or a person. Records stay valid afterwards, and

@@ -75,7 +75,7 @@ func (r *Reader) revalues(run *Run, kind InputKind, name string) bool {
 	}
 	list := r.Inputs
 	if kind == Fact {
-		list = r.Facts
+		list = r.facts
 	}
 	old, current := list(before).Find(kind, name), list(run).Find(kind, name)
 	return old != nil && current != nil && old.Value != current.Value

@@ -73,8 +73,8 @@ func (r *Reader) Links(from, least, limit string) []string {
 	return names
 }
 
-// AssembledRuns returns the ids of the runs that were made of a group.
-func (r *Reader) AssembledRuns(group string) []string {
+// assembledRuns returns the ids of the runs that were made of a group.
+func (r *Reader) assembledRuns(group string) []string {
 	var ids []string
 	for id := range r.table(assembledTable).Ascend(groupKey(group), "") {
 		ids = append(ids, id)
@@ -108,13 +108,13 @@ func (w *Writer) TakeStale() []string {
 // The borrowed groups hold messages that may have gone into other runs so far.
 func (w *Writer) Assemble(groups, borrowed []string, versions []*Version) {
 	for _, group := range borrowed {
-		for _, id := range w.AssembledRuns(group) {
+		for _, id := range w.assembledRuns(group) {
 			w.table(assembledTable).Delete(groupKey(group) + id)
 		}
 	}
 	obsolete := map[string]bool{}
 	for _, group := range groups {
-		for _, id := range w.AssembledRuns(group) {
+		for _, id := range w.assembledRuns(group) {
 			obsolete[id] = true
 		}
 	}

@@ -26,9 +26,6 @@ func NewWalker(data []byte) *Walker {
 	return w
 }
 
-// Valid reports whether all that was walked so far is valid JSON.
-func (w *Walker) Valid() bool { return !w.bad }
-
 // Finished reports whether Data was one valid value.
 func (w *Walker) Finished() bool {
 	w.Peek()

@@ -14,7 +14,7 @@ const checkWhole = 8 << 20
 // small reads can show that, or else -1.
 func (r *reading) unchanged(s *source) int {
 	return slices.IndexFunc(r.marks, func(m mark) bool {
-		return m.file.unwritten(s.stamp) && r.finished(m, s.file) &&
+		return m.file.unwritten(s.stamp) && finished(m, s.file) &&
 			m.trailer == s.trailer && (s.gzipped || m.seen.endsMatch(s.h))
 	})
 }

@@ -32,7 +32,7 @@ func (r *reading) readFile(f, live file) error {
 
 // scan emits the frames after m, and moves m past each one that is accepted.
 func (r *reading) scan(s *source, m *mark) error {
-	final := r.final(s.file) || s.gzipped
+	final := s.file.rotated || s.gzipped
 	next, before, reported := *m, m.seen.length, m.reported
 	in := &tracker{r: s.content(m.pos.Offset, r.advance), offset: m.pos.Offset, seen: &next.seen, spoilt: s.truncated}
 	scanner := frame.NewScanner(in, frame.Options{From: m.pos, Final: final, Claim: r.Claim})

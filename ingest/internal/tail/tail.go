@@ -25,8 +25,6 @@ const maxPasses = 5
 type Options struct {
 	// Claim is passed on as frame.Options.Claim.
 	Claim func(line []byte) bool
-	// Final rejects half a message at the end of the live file too.
-	Final bool
 	// NoSiblings reads the named file alone.
 	NoSiblings bool
 	// Known holds the states of other paths, for use with NoSiblings: a file
@@ -121,16 +119,14 @@ func (r *reading) pass(files []file) (errs error) {
 // settled reports whether stat alone shows that f has been read.
 func (r *reading) settled(f file) bool {
 	return slices.ContainsFunc(r.marks, func(m mark) bool {
-		return m.file == f.stamp && !m.racy && r.finished(m, f)
+		return m.file == f.stamp && !m.racy && finished(m, f)
 	})
 }
 
 // finished reports whether m, if it describes f, leaves nothing to emit.
-func (r *reading) finished(m mark, f file) bool {
-	return m.done && (m.closed || !r.final(f))
+func finished(m mark, f file) bool {
+	return m.done && (m.closed || !f.rotated)
 }
-
-func (r *reading) final(f file) bool { return f.rotated || r.Final }
 
 // forget drops all but the newest marks of files that are gone. Those few stay
 // for a file that is away for a moment, or that is read under another path.

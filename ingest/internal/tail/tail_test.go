@@ -207,8 +207,6 @@ func TestNamedFilesThatAreFinal(t *testing.T) {
 	l := newLog(t, t.TempDir())
 	l.add(half)
 	l.expect()
-	l.options.Final = true
-	l.expect("!")
 }
 
 func TestKnownStatesOfAFolder(t *testing.T) {

@@ -110,7 +110,9 @@ func (q *Query) Diff(before, after string) (Diff, error) {
 	if slices.ContainsFunc(changes, func(in store.InputChange) bool { return in.Kind == store.Policy }) {
 		q.diffPolicies(&out, old, run)
 	}
-	if whole {
+	if old.Tool == store.Ganeti || run.Tool == store.Ganeti {
+		out.Context = append(out.Context, "a Ganeti job names only what it acts on, so there are no resources to compare")
+	} else if whole {
 		q.diffTraces(&out, q.view(old), q.view(run))
 		q.diffResources(&out, old, run)
 	}

@@ -26,6 +26,8 @@ type outcome struct {
 	// that says how the resource was left, or nil.
 	telling, state *store.Action
 	matched        bool
+	// handler marks an Ansible handler, which is in a run only when it was notified.
+	handler bool
 }
 
 // outcomes holds a run's resources in order, and by name.
@@ -34,15 +36,15 @@ type outcomes struct {
 	byName map[string][]*outcome
 }
 
-func outcomesOf(actions []*store.Action) outcomes {
+func outcomesOf(v *runView) outcomes {
 	rank := func(a *store.Action) int {
 		return slices.Index([]store.ActionStatus{store.Skipped, store.UpToDate, store.Unprocessed, store.Updated, store.Failed}, a.Status)
 	}
 	out := outcomes{byName: map[string][]*outcome{}}
-	for _, a := range actions {
+	for i, a := range v.actions {
 		o := out.find(a)
 		if o == nil {
-			o = &outcome{telling: a}
+			o = &outcome{telling: a, handler: v.Tool == store.Ansible && v.timing(i) != ""}
 			out.all, out.byName[a.Name] = append(out.all, o), append(out.byName[a.Name], o)
 		}
 		if rank(a) >= rank(o.telling) {
@@ -68,7 +70,7 @@ func (os outcomes) find(a *store.Action) *outcome {
 // diffResources calls a resource added or removed only where the run that lacks
 // it went through everything, or was earlier than any that had it.
 func (q *Query) diffResources(d *Diff, old, run *store.Run) {
-	before, after := outcomesOf(q.r.Actions(old)), outcomesOf(q.r.Actions(run))
+	before, after := outcomesOf(q.view(old)), outcomesOf(q.view(run))
 	unreached := map[*store.Run]int{}
 	lone := func(a *store.Action, lacking *store.Run, c ResourceChange) {
 		seenBy := func(r store.Resource) bool { return r.Seen.Unix() <= lacking.Start.Unix() }
@@ -82,17 +84,22 @@ func (q *Query) diffResources(d *Diff, old, run *store.Run) {
 	for _, is := range after.all {
 		a, status := is.telling, optional(is.telling.Status.String())
 		was := before.find(a)
-		if was == nil {
+		if was == nil && is.handler {
+			if a.Status != store.Skipped {
+				d.Resources = append(d.Resources, ResourceChange{Resource: a.Resource(), Path: optional(a.Path), Change: wasChanged, After: status})
+			}
+			continue
+		} else if was == nil {
 			lone(a, old, ResourceChange{Change: wasAdded, After: status})
 			continue
 		}
 		was.matched = true
-		if changes := stateChanges(was.state, is.state); old != run && (len(changes) > 0 || faredOtherwise(was.telling, a)) {
+		if changes := stateChanges(run.Tool, was.state, is.state); old != run && (len(changes) > 0 || faredOtherwise(was.telling, a)) {
 			d.Resources = append(d.Resources, ResourceChange{a.Resource(), optional(cmp.Or(a.Path, was.telling.Path)), wasChanged,
 				optional(was.telling.Status.String()), status, changes})
 		}
 	}
-	for _, was := range filter(before.all, func(o *outcome) bool { return !o.matched }) {
+	for _, was := range filter(before.all, func(o *outcome) bool { return !o.matched && !o.handler }) {
 		lone(was.telling, run, ResourceChange{Change: wasRemoved, Before: optional(was.telling.Status.String())})
 	}
 	for _, r := range []*store.Run{old, run} {
@@ -113,7 +120,7 @@ func faredOtherwise(old, a *store.Action) bool {
 }
 
 // stateChanges compares how two converged actions left a resource, and what they declared.
-func stateChanges(old, a *store.Action) []PropertyChange {
+func stateChanges(tool store.Tool, old, a *store.Action) []PropertyChange {
 	if old == nil || a == nil || old == a {
 		return nil
 	}
@@ -125,6 +132,9 @@ func stateChanges(old, a *store.Action) []PropertyChange {
 	}
 	if removes(old) != removes(a) {
 		return []PropertyChange{{"action", jsonString(old.Action), jsonString(a.Action)}}
+	}
+	if tool == store.Ansible {
+		return leftChanges(old, a)
 	}
 	for _, p := range slices.Concat(a.Before, a.After) {
 		was, is := left(old, p.Name), left(a, p.Name)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strings"
 	"time"
 
 	"runlog/store"
@@ -16,6 +17,16 @@ var taskState = []string{"sha1", "mode", "owner", "group"}
 const emptySHA1 = "da39a3ee5e6b4b0d3255bfef95601890afd80709"
 
 func leftBy(a *store.Action, name string) string { return value(a.After, "left_"+name) }
+
+// leftChanges lists the ways in which two tasks are known to have left a path differently.
+func leftChanges(old, a *store.Action) (changes []PropertyChange) {
+	for _, name := range taskState {
+		if was, is := leftBy(old, name), leftBy(a, name); was != "" && is != "" && was != is {
+			changes = append(changes, PropertyChange{strings.Replace(name, "sha1", "checksum", 1), rawJSON(was), rawJSON(is)})
+		}
+	}
+	return changes
+}
 
 // compareLeft reports whether two tasks are known to have left a path alike in
 // some way, and to have left it differently in some way.

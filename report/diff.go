@@ -30,7 +30,7 @@ func diffText(p *page, d query.Diff, facts int) {
 		}
 	}
 	p.context(d.Context)
-	if len(diffRecords(d)) == 1 {
+	if len(diffRecords(d)) == 1 && d.After.Tool != "ganeti" && d.Before.Tool != "ganeti" {
 		p.gap()
 		p.paragraph("Nothing differs.", normal)
 	}
@@ -117,6 +117,8 @@ func resourceNews(r query.ResourceChange) string {
 		return strings.Join(parts, ", ")
 	case r.Change != "changed":
 		return after
+	case before == "":
+		return "not notified -> " + after
 	case before == after:
 		return after + " again"
 	default:

@@ -58,6 +58,8 @@ func runVerdict(r query.Run) (verdict, meaning string) {
 	switch {
 	case r.Ending == "killed":
 		return "was killed", "it never reported its end, and a later run has started; what it changed is not on record"
+	case r.Status == "unfinished" && r.Tool == "ganeti":
+		return "has not finished", "it was queued or running when its record was read"
 	case r.Status == "unfinished":
 		return "has not finished", "it is in progress, or it was killed"
 	case r.Ending == "never-converged":

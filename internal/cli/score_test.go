@@ -14,8 +14,8 @@ import (
 	"runlog/query"
 )
 
-// fixtureLines returns the lines of a fixture, which may be gzipped.
-func fixtureLines(t *testing.T, name string) [][]byte {
+// readFixture returns the content of a fixture, which may be gzipped.
+func readFixture(t *testing.T, name string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(fixture(name))
 	if err == nil && strings.HasSuffix(name, ".gz") {
@@ -27,7 +27,12 @@ func fixtureLines(t *testing.T, name string) [][]byte {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return slices.Collect(bytes.Lines(data))
+	return data
+}
+
+func fixtureLines(t *testing.T, name string) [][]byte {
+	t.Helper()
+	return slices.Collect(bytes.Lines(readFixture(t, name)))
 }
 
 func isDropIn(line []byte) bool { return bytes.HasPrefix(line, []byte(`{"message_type":"runlog_run"`)) }

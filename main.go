@@ -4,6 +4,7 @@ package main
 import (
 	"os"
 
+	_ "runlog/internal/arena"
 	"runlog/internal/cli"
 )
 

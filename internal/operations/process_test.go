@@ -236,9 +236,14 @@ func TestFollow(t *testing.T) {
 
 func TestLimitsUnderAMemoryCap(t *testing.T) {
 	if runtime.GOOS != "linux" {
-		t.Skip("needs Linux's limit on a process's data")
+		t.Skip("needs Linux's limit on a process's address space")
 	}
 	t.Parallel()
+	// The program as a user builds it, with cgo where there is a C compiler.
+	program := filepath.Join(t.TempDir(), "runlog")
+	if out, err := exec.Command("go", "build", "-race=false", "-buildvcs=false", "-o", program, "runlog").CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
 	m := steady(0, 2)
 	for want, c := range map[string]struct {
 		start, repeated, end string
@@ -253,7 +258,7 @@ func TestLimitsUnderAMemoryCap(t *testing.T) {
 			s.append(strings.Repeat(c.repeated, 1e6))
 		}
 		s.append(c.end + "\n" + m[1])
-		cmd := s.command([]string{"sh", "-c", `ulimit -d 1048576 && exec "$@"`, "sh"}, "ingest", s.log)
+		cmd := s.command([]string{"sh", "-c", `ulimit -v 1048576 && shift && exec "$0" "$@"`, program}, "ingest", s.log)
 		s.must(cmd.Start())
 		s.says(s.wait(cmd, 3), want)
 		s.holds(join(m))

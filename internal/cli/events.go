@@ -15,6 +15,7 @@ func init() {
 		summary: "list Chef's action messages and MQTT events, newest first",
 		details: `In FILTER, + stands for one level of a topic, and a final # for any number.
 Events with no time come last, and --since and --until leave them out.
+Events belong to no node or tool, so --node and --tool do not narrow them.
 ` + timeHelp,
 		examples: []string{"runlog events --topic 'chef/role/#' --since 7d", "runlog events --topic 'gerrit/+/+/change-merged'"},
 		flags: func() []cli.Flag {

@@ -83,8 +83,8 @@ func readTime(v gjson.Result) time.Time {
 	if len(parts) != 2 {
 		return time.Time{}
 	}
-	seconds, err := strconv.ParseUint(parts[0].Raw, 10, 33) // which keeps its nanoseconds within an int64
-	micros, microsErr := strconv.ParseUint(parts[1].Raw, 10, 20)
+	seconds, err := strconv.ParseUint(jsontext.String(parts[0]), 10, 33) // which keeps its nanoseconds within an int64
+	micros, microsErr := strconv.ParseUint(jsontext.String(parts[1]), 10, 20)
 	if err != nil || microsErr != nil {
 		return time.Time{}
 	}

@@ -66,6 +66,17 @@ func TestStatusesAndTheirOrder(t *testing.T) {
 	}
 }
 
+func TestTimesGivenAsText(t *testing.T) {
+	m, err := ReadJob([]byte(`{"id":"5","received_ts":["1772445600","0"],"start_ts":["1772445601","250000"],` +
+		`"opstatus":["running"],"ops":[{"OP_ID":"OP_CLUSTER_RENAME"}]}`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := m.Runs[0].Run.Start.UnixMilli(); got != 1772445601250 {
+		t.Errorf("it started at %d ms", got)
+	}
+}
+
 func TestFaultsNameTheirCause(t *testing.T) {
 	for data, want := range map[string]string{
 		string(oneOp(`"OP_ID":"OP_X"`, "paused")):                       `unknown status "paused"`,

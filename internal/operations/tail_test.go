@@ -57,13 +57,21 @@ func TestAFileWithTheSameFirstBytesIsReadAgain(t *testing.T) {
 	s.holds(join(m))
 }
 
+func compressWith(program, extension string) string {
+	path, _ := exec.LookPath(program)
+	return fmt.Sprintf("create\ncompress\ncompresscmd %s\ncompressext %s", path, extension)
+}
+
 func TestLogrotate(t *testing.T) {
 	if _, err := exec.LookPath("logrotate"); err != nil {
 		t.Skip(err)
 	}
 	for _, options := range []string{"create", "create\ncompress", "create\ncompress\ndelaycompress", "copytruncate\ncompress",
-		"create\ncompress\ndateext\ndateformat -%Y%m%d-%s"} {
+		"create\ncompress\ndateext\ndateformat -%Y%m%d-%s", compressWith("xz", ".xz"), compressWith("bzip2", ".bz2"), compressWith("zstd", ".zst")} {
 		t.Run(options, func(t *testing.T) {
+			if strings.Contains(options, "compresscmd \n") {
+				t.Skip("this compressor is not installed")
+			}
 			t.Parallel()
 			s, m := newSite(t), steady(0, 9)
 			config := filepath.Join(s.dir, "logrotate.conf")

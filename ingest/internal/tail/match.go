@@ -15,7 +15,7 @@ const checkWhole = 8 << 20
 func (r *reading) unchanged(s *source) int {
 	return slices.IndexFunc(r.marks, func(m mark) bool {
 		return m.file.unwritten(s.stamp) && finished(m, s.file) &&
-			m.trailer == s.trailer && (s.gzipped || m.seen.endsMatch(s.h))
+			m.trailer == s.trailer && (s.compressed() || m.seen.endsMatch(s.h))
 	})
 }
 
@@ -23,7 +23,7 @@ func (r *reading) unchanged(s *source) int {
 func (s *source) matches(marks []mark) (found []mark) {
 	for _, m := range slices.Backward(marks) {
 		grown := m.file.id == s.stamp.id && m.file.size < s.stamp.size
-		if !s.gzipped && m.seen.length > checkWhole && (grown || m.file.unwritten(s.stamp)) && m.seen.endsMatch(s.h) {
+		if !s.compressed() && m.seen.length > checkWhole && (grown || m.file.unwritten(s.stamp)) && m.seen.endsMatch(s.h) {
 			return []mark{m}
 		}
 	}
@@ -32,7 +32,7 @@ func (s *source) matches(marks []mark) (found []mark) {
 	var d digest
 	content := s.content(0, nil)
 	for _, m := range marks {
-		if !s.gzipped && m.seen.length > s.stamp.size {
+		if !s.compressed() && m.seen.length > s.stamp.size {
 			break
 		}
 		if m.seen.length >= headSize && (!d.extend(content, max(d.length, headSize)) || d.head != m.seen.head) {
@@ -53,7 +53,7 @@ func (r *reading) resume(s *source) mark {
 		return m.file.id == s.stamp.id && slices.Contains(own, m)
 	})
 	var others []mark
-	if s.rotated || s.gzipped {
+	if s.rotated || s.compressed() {
 		for _, known := range r.Known {
 			others = append(others, known.all()...)
 		}

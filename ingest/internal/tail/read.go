@@ -32,7 +32,7 @@ func (r *reading) readFile(f, live file) error {
 
 // scan emits the frames after m, and moves m past each one that is accepted.
 func (r *reading) scan(s *source, m *mark) error {
-	final := s.file.rotated || s.gzipped
+	final := s.file.rotated || s.compressed()
 	next, before, reported := *m, m.seen.length, m.reported
 	in := &tracker{r: s.content(m.pos.Offset, r.advance), offset: m.pos.Offset, seen: &next.seen, spoilt: s.truncated}
 	scanner := frame.NewScanner(in, frame.Options{From: m.pos, Final: final, Claim: r.Claim})
@@ -55,10 +55,10 @@ func (r *reading) scan(s *source, m *mark) error {
 		}
 		*m = next
 	}
-	if damage, ok := errors.AsType[gzipError](err); ok {
+	if damage, ok := errors.AsType[inflateError](err); ok {
 		next.broken = true
 		if !m.broken || next.seen.length != before {
-			if err := r.send(gzipFault(scanner, damage), s, after); err != nil {
+			if err := r.send(inflateFault(scanner, damage), s, after); err != nil {
 				return err
 			}
 		}
@@ -79,7 +79,7 @@ func (r *reading) send(f frame.Frame, s *source, after func() State) error {
 // truncated reports whether the file has lost the bytes that were read of it.
 // Reading on would join old content to new, and might even make valid JSON.
 func (s *source) truncated(seen digest) bool {
-	if s.gzipped {
+	if s.compressed() {
 		return false
 	}
 	info, err := s.h.Stat()
@@ -89,12 +89,12 @@ func (s *source) truncated(seen digest) bool {
 	return info.Size() < s.stamp.size || !seen.endsMatch(s.h)
 }
 
-func gzipFault(scanner *frame.Scanner, damage gzipError) frame.Frame {
+func inflateFault(scanner *frame.Scanner, damage inflateError) frame.Frame {
 	data, line := scanner.Rest()
 	return frame.Frame{Data: data, Line: line, Fault: damage.fault()}
 }
 
-// Stream emits every frame of r, which may be gzip, under the given name. It is
+// Stream emits every frame of r, which may be compressed, under the given name. It is
 // final and has no state: after returns the zero State.
 func Stream(r io.Reader, name string, o Options, emit Emit) error {
 	var done int64
@@ -110,8 +110,8 @@ func Stream(r io.Reader, name string, o Options, emit Emit) error {
 	scanner := frame.NewScanner(text, frame.Options{Final: true, Claim: o.Claim})
 	for {
 		f, err := scanner.Next()
-		if damage, ok := errors.AsType[gzipError](err); ok {
-			return emit(gzipFault(scanner, damage), name, after)
+		if damage, ok := errors.AsType[inflateError](err); ok {
+			return emit(inflateFault(scanner, damage), name, after)
 		}
 		if err == io.EOF {
 			return nil

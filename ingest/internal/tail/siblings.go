@@ -121,9 +121,10 @@ type age struct {
 }
 
 // parseSuffix reads what rotation adds to a name: ".1", "-20261004",
-// ".2026-10-04", "-20261004-1791072000" or "-1791072000", and then perhaps ".gz".
+// ".2026-10-04", "-20261004-1791072000" or "-1791072000", and then perhaps a
+// compressor's extension.
 func parseSuffix(suffix string) (age, bool) {
-	suffix = strings.TrimSuffix(suffix, ".gz")
+	suffix, _ = cutExtension(suffix)
 	if len(suffix) < 2 || !strings.Contains(".-_", suffix[:1]) || strings.Trim(suffix[1:], "0123456789-_") != "" {
 		return age{}, false
 	}

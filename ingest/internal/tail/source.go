@@ -1,27 +1,19 @@
 package tail
 
 import (
-	"bufio"
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
-	"io/fs"
 	"os"
-	"strings"
 	"time"
-
-	"github.com/klauspost/compress/gzip"
 )
-
-const gzipMagic = "\x1f\x8b"
 
 // A source is an open file. It is read only up to the size that it had when it
 // was opened, so that its stamp describes exactly what was read.
 type source struct {
 	file
 	h       *os.File
-	gzipped bool
+	packer  *compressor // nil for a plain file
 	trailer uint64
 	racy    bool // see mark
 }
@@ -44,13 +36,15 @@ func open(f file) (*source, error) {
 	s.stamp = stampOf(f.path, info)
 	s.racy = now.Sub(info.ModTime()).Abs() < clockTick(info.ModTime())
 	var b [8]byte
-	if n, _ := h.ReadAt(b[:2], 0); string(b[:n]) == gzipMagic {
-		s.gzipped = true
+	n, _ := h.ReadAt(b[:], 0)
+	if s.packer = compressorOf(b[:n]); s.compressed() {
 		_, _ = h.ReadAt(b[:], max(s.stamp.size-8, 0))
 		s.trailer = binary.LittleEndian.Uint64(b[:])
 	}
 	return s, nil
 }
+
+func (s *source) compressed() bool { return s.packer != nil }
 
 // clockTick is how long a file system may go on giving writes the time t.
 func clockTick(t time.Time) time.Duration {
@@ -63,16 +57,16 @@ func clockTick(t time.Time) time.Duration {
 // content returns the file's text from offset on. It calls progress, if that is
 // not nil, with the bytes that it takes from the disk.
 func (s *source) content(offset int64, progress func(int)) io.Reader {
-	if !s.gzipped {
+	if !s.compressed() {
 		return counter{io.NewSectionReader(s.h, offset, s.stamp.size-offset), progress}
 	}
-	return &inflater{src: counter{io.NewSectionReader(s.h, 0, s.stamp.size), progress}, skip: offset}
+	return &inflater{compressor: s.packer, src: counter{io.NewSectionReader(s.h, 0, s.stamp.size), progress}, skip: offset}
 }
 
-// beingCompressed reports whether s is a gzip file that stops short while the
+// beingCompressed reports whether s is a compressed file that stops short while the
 // file that it is made from is still there.
 func (s *source) beingCompressed() bool {
-	plain, ok := strings.CutSuffix(s.path, ".gz")
+	plain, ok := cutExtension(s.path)
 	if !ok {
 		return false
 	}
@@ -83,13 +77,13 @@ func (s *source) beingCompressed() bool {
 		return false // nothing says that the plain file is read too
 	}
 	_, err := io.Copy(io.Discard, s.content(0, nil))
-	return errors.Is(err, io.ErrUnexpectedEOF) || s.stamp.size < int64(len(gzipMagic))
+	return errors.Is(err, io.ErrUnexpectedEOF) || s.stamp.size < magicSize
 }
 
 // beingCopied reports whether s is so far only a copy of the start of live, as
 // it is until copytruncate has truncated that.
 func (s *source) beingCopied(live file) bool {
-	if s.gzipped || s.path == live.path || live.rotated || s.stamp.size == 0 || s.stamp.size > live.stamp.size || !s.recent() {
+	if s.compressed() || s.path == live.path || live.rotated || s.stamp.size == 0 || s.stamp.size > live.stamp.size || !s.recent() {
 		return false
 	}
 	h, err := os.Open(live.path)
@@ -121,52 +115,4 @@ func (c counter) Read(p []byte) (int, error) {
 		c.count(n)
 	}
 	return n, err
-}
-
-// An inflater reads gzip, and leaves every error, the header's too, to Read.
-type inflater struct {
-	src  io.Reader
-	skip int64
-	z    *gzip.Reader
-}
-
-// A gzipError is damage in a gzip file, as against a failure to read it.
-type gzipError struct{ error }
-
-func (e gzipError) Unwrap() error { return e.error }
-
-func (e gzipError) fault() string {
-	if errors.Is(e.error, io.ErrUnexpectedEOF) {
-		return "the gzip data is cut off, and what followed is lost"
-	}
-	return "the gzip data is damaged (" + e.Error() + "), and what followed is lost"
-}
-
-func (f *inflater) Read(p []byte) (n int, err error) {
-	if f.z == nil {
-		if f.z, err = gzip.NewReader(bufio.NewReaderSize(f.src, 32<<10)); err == nil {
-			_, err = io.CopyN(io.Discard, f.z, f.skip)
-		}
-	}
-	if err == nil {
-		n, err = f.z.Read(p)
-	}
-	if _, failed := errors.AsType[*fs.PathError](err); err != nil && err != io.EOF && !failed {
-		err = gzipError{err}
-	}
-	return n, err
-}
-
-// inflated returns r's text, which is r itself unless that is gzip.
-func inflated(r io.Reader) (io.Reader, error) {
-	magic := make([]byte, len(gzipMagic))
-	n, err := io.ReadFull(r, magic)
-	if err == io.EOF || err == io.ErrUnexpectedEOF {
-		return bytes.NewReader(magic[:n]), nil
-	}
-	r = io.MultiReader(bytes.NewReader(magic), r)
-	if string(magic) == gzipMagic {
-		r = &inflater{src: r}
-	}
-	return r, err
 }

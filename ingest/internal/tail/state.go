@@ -32,10 +32,10 @@ type mark struct {
 	// a final file ends in half a message: pos stays before that half, since
 	// another file may start with the same bytes and complete it.
 	reported int64
-	trailer  uint64 // the last bytes of a gzip file: its checksum and length
+	trailer  uint64 // the last bytes of a compressed file: for gzip, its checksum and length
 	done     bool   // read to its end
 	closed   bool   // and as a final file
-	broken   bool   // its gzip fault was emitted
+	broken   bool   // its inflateFault was emitted
 	racy     bool   // read so soon after a write that the next might not change its times
 }
 

@@ -29,7 +29,7 @@ type Options struct {
 	NoSiblings bool
 	// Known holds the states of other paths, for use with NoSiblings: a file
 	// that was rotated from one of them is resumed, and one that was merely
-	// gzipped is read again without its old faults. A state from before or
+	// compressed is read again without its old faults. A state from before or
 	// after that path's own Read will do.
 	Known []State
 	// Progress is called as reading goes on, with bytes as they are on disk.
@@ -42,7 +42,7 @@ type Options struct {
 type Emit = func(f frame.Frame, file string, after func() State) error
 
 // Read emits the unread frames of path's rotated siblings, oldest first, and
-// then of path. A file that is gzipped or has a rotated name is final. Anything
+// then of path. A file that is compressed or has a rotated name is final. Anything
 // but a regular file is read as a Stream.
 //
 // The State that it returns covers every frame that emit accepted, also with an

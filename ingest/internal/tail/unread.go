@@ -1,12 +1,9 @@
 package tail
 
-import (
-	"slices"
-	"strings"
-)
+import "slices"
 
 // Unread estimates how many bytes on disk a Read of path would find new, from
-// stat and at most a few bytes of each unknown gzip file. Half a message that
+// stat and at most a few bytes of each unknown rotated file. Half a message that
 // Read has seen and left does not count. It is 0 for a path that cannot be listed.
 func Unread(path string, s State) (bytes int64) {
 	files, err := list(path, !s.alone)
@@ -32,10 +29,11 @@ func (f file) unread(marks []mark) int64 {
 			continue
 		}
 		same := m.file.size == size && m.file.modified == f.stamp.modified
+		_, compressed := cutExtension(f.path)
 		switch {
 		case same && m.done:
 			return 0
-		case m.trailer != 0 || strings.HasSuffix(f.path, ".gz"):
+		case m.trailer != 0 || compressed:
 		case m.done && m.file.size < size && size-m.file.size <= 2 && m.pos.Offset == m.file.size:
 			return 0 // the line ending of a message that was taken without it
 		case same || m.file.size < size:
@@ -50,7 +48,8 @@ func (f file) unread(marks []mark) int64 {
 }
 
 // copyOfRead reports whether f has the length of a file that was read to its
-// end, and for gzip, whose trailer gives it away, also the checksum.
+// end, and for gzip, whose trailer gives it away, also the checksum. What
+// another compressor wrote counts as unread until Read has looked into it.
 func (f file) copyOfRead(marks []mark) bool {
 	s, err := open(f)
 	if err != nil {
@@ -58,7 +57,7 @@ func (f file) copyOfRead(marks []mark) bool {
 	}
 	defer s.h.Close()
 	return slices.ContainsFunc(marks, func(m mark) bool {
-		if s.gzipped {
+		if s.compressed() {
 			return m.done && s.trailer == uint64(m.seen.length)<<32|uint64(m.seen.sum)
 		}
 		return m.done && m.seen.length == s.stamp.size && m.seen.headMatches(s.h)

@@ -90,9 +90,9 @@ module ::RunlogDropIn
     end
   end
 
-  # To build run_converge, Chef renders every resource twice and lists a class's
-  # properties anew each time, which alone would add 3% to a run. These answers
-  # are remembered while our copy of that message is built, and only then.
+  # Chef lists a class's properties anew at each use of one, even of a resource's
+  # name, and renders every resource twice to build run_converge. These answers
+  # are remembered while our last two messages are built, and only then.
   module Memo
     class << self
       attr_reader :answers
@@ -109,7 +109,7 @@ module ::RunlogDropIn
 
       def install
         @install ||= [
-          remember(Chef::DataCollector::RunEndMessage, :all_action_records, 1),
+          defined?(Chef::DataCollector::RunEndMessage) && remember(Chef::DataCollector::RunEndMessage, :all_action_records, 1),
           *%i{properties state_properties identity_properties}.map { |name| remember(Chef::Resource, name, 0) },
         ]
       end
@@ -875,7 +875,7 @@ module ::RunlogDropIn
       return unless RunlogDropIn.run.equal?(self)
 
       RunlogDropIn.run = nil
-      Log.append(Message.new(self).to_h)
+      Log.append(Memo.during { Message.new(self).to_h })
     end
     alias run_failed run_completed
 

@@ -21,19 +21,24 @@ func TestDropInIsASCIIAndAgreesWithSetup(t *testing.T) {
 	}
 }
 
-// trail loads the drop-in twice, as Chef does, into a Ruby that has no Chef at
-// all, and returns the sources and reasons of its trail.
-func trail(t *testing.T, env []string, args ...string) []string {
+func rubyPath(t *testing.T) string {
 	t.Helper()
 	ruby, err := exec.LookPath("ruby")
 	if err != nil {
 		t.Skip("ruby is not installed")
 	}
+	return ruby
+}
+
+// trail loads the drop-in twice, as Chef does, into a Ruby that has no Chef at
+// all, and returns the sources and reasons of its trail.
+func trail(t *testing.T, env []string, args ...string) []string {
+	t.Helper()
 	const script = `source = STDIN.read
 		2.times { Module.new.instance_eval(source, "runlog.rb") }
 		require "json"
 		puts JSON.generate(RunlogDropIn::Trail.entries(Time.now).map { |source, reason, _| "#{source}=#{reason}" })`
-	cmd := exec.Command(ruby, append([]string{"-w", "-e", script, "--"}, args...)...)
+	cmd := exec.Command(rubyPath(t), append([]string{"-w", "-e", script, "--"}, args...)...)
 	cmd.Env, cmd.Stdin = append(env, "LANG=C"), strings.NewReader(DropIn)
 	out, err := cmd.CombinedOutput()
 	var entries []string
@@ -65,5 +70,34 @@ func TestTrailKeepsCredentialsOutOfTheCommand(t *testing.T) {
 	got := trail(t, nil, "--recipe-url", "https://ci:example@repo.example.test/c.tgz?signature=example")
 	if want := "runlog:command=-e --recipe-url https://repo.example.test/c.tgz"; got[len(got)-1] != want {
 		t.Errorf("trail %q does not end in %q", got, want)
+	}
+}
+
+// Another gem may have prepended to the methods that the drop-in redefines.
+func TestScopesAddNoAncestorAndKeepOtherWrappers(t *testing.T) {
+	const script = `
+		class Chef
+			class CookbookVersion; def load_recipe; end; end
+			module DSL
+				module DeclareResource
+					def edit_resource!(type, name, run_context: nil); [type, name, run_context, yield]; end
+				end
+			end
+			class Resource; include DSL::DeclareResource; attr_accessor :resource_initializing; end
+		end
+		Chef::Resource.prepend(Module.new { def resource_initializing=(value); super([value, "other"]); end })
+		Chef::DSL::DeclareResource.prepend(Module.new { def edit_resource!(*args, **options); super + ["other"]; end })
+		Module.new.instance_eval(STDIN.read, "runlog.rb")
+		before = Chef::Resource.ancestors
+		RunlogDropIn::Hooks.send(:scopes)
+		resource = Chef::Resource.new
+		resource.resource_initializing = true
+		p Chef::Resource.ancestors - before, resource.resource_initializing
+		p resource.edit_resource!(:file, "motd", run_context: 1) { 2 }`
+	cmd := exec.Command(rubyPath(t), "-w", "-e", script)
+	cmd.Stdin = strings.NewReader(DropIn)
+	out, err := cmd.CombinedOutput()
+	if want := "[]\n[true, \"other\"]\n[:file, \"motd\", 1, 2, \"other\"]\n"; err != nil || string(out) != want {
+		t.Errorf("%v: got %q, want %q", err, out, want)
 	}
 }

@@ -501,6 +501,19 @@ module ::RunlogDropIn
         @off.dup
       end
 
+      # Yields in the scope that pick chooses for this call.
+      def scoped(pick, receiver, args)
+        run = RunlogDropIn.run
+        return yield unless run
+
+        scope = begin
+                  pick.call(run.reads, receiver, args)
+                rescue *ERRORS
+                  nil # Chef's method is about to raise the same error.
+                end
+        run.reads.within(scope) { yield }
+      end
+
       private
 
       def notifications
@@ -580,11 +593,12 @@ module ::RunlogDropIn
       def scopes
         @scopes ||= begin
           within(Chef::CookbookVersion, :load_recipe) { |reads, cookbook, args| reads.recipes["#{cookbook.name}::#{args.first}"] }
-          within(Chef::DSL::DeclareResource, :edit_resource!) { |reads, recipe, args| reads.resources[edited(recipe, *args)] }
-          wrap(Chef::Resource, :resource_initializing=) do |starting|
+          pick = ->(reads, recipe, args) { reads.resources[edited(recipe, *args)] }
+          redefine(Chef::DSL::DeclareResource, :edit_resource!) { |recipe, args, &chefs| scoped(pick, recipe, args, &chefs) }
+          redefine(Chef::Resource, :resource_initializing=) do |resource, args, &chefs|
             reads = RunlogDropIn.run && RunlogDropIn.run.reads
-            (starting ? reads.enter(reads.resources[self]) : reads.leave) if reads
-            super(starting)
+            (args.first ? reads.enter(reads.resources[resource]) : reads.leave) if reads
+            chefs.call
           end
           true
         end
@@ -611,23 +625,22 @@ module ::RunlogDropIn
 
       # Runs the method in the scope that the block picks.
       def within(type, name, &pick)
-        wrap(type, name) do |*args, &block|
-          run = RunlogDropIn.run
-          next super(*args, &block) unless run
+        wrap(type, name) { |*args, &block| Hooks.scoped(pick, self, args) { super(*args, &block) } }
+      end
 
-          scope = begin
-                    pick.call(run.reads, self, args)
-                  rescue *ERRORS
-                    nil # Chef's method is about to raise the same error.
-                  end
-          run.reads.within(scope) { super(*args, &block) }
-        end
+      # Wraps a method of the resources in place. Chef walks their ancestors at each
+      # use of a property, so a prepended module would slow the whole run.
+      def redefine(type, name, &body)
+        demand(type, [name])
+        chefs = type.instance_method(name)
+        chefs = chefs.super_method until chefs.owner == type # a prepended method would call ours again
+        type.send(:remove_method, name)
+        type.send(:define_method, name) { |*args, &block| body.call(self, args) { chefs.bind(self).call(*args, &block) } }
+        type.send(:ruby2_keywords, name) if type.respond_to?(:ruby2_keywords, true)
       end
 
       def wrap(type, *names, &body)
-        missing = names - present(type, names)
-        raise NotImplementedError, "this Chef has no #{type}##{missing.first}" unless missing.empty?
-
+        demand(type, names)
         wrapper = Module.new
         names.each do |name|
           wrapper.send(:define_method, name, &body)
@@ -635,6 +648,11 @@ module ::RunlogDropIn
           wrapper.send(:private, name) if type.private_method_defined?(name)
         end
         type.prepend(wrapper)
+      end
+
+      def demand(type, names)
+        missing = names - present(type, names)
+        raise NotImplementedError, "this Chef has no #{type}##{missing.first}" unless missing.empty?
       end
 
       def present(type, names)

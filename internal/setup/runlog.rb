@@ -13,6 +13,7 @@ module ::RunlogDropIn
 
   # Everything but signals and exit, which belong to Chef.
   ERRORS = [StandardError, ScriptError, SystemStackError].freeze
+  NONE = [].freeze
 
   class << self
     # The run being recorded, or nil. The hooks do nothing without one.
@@ -217,38 +218,60 @@ module ::RunlogDropIn
     end
   end
 
-  # What one recipe, resource block or action has read.
+  # What one recipe, resource block or action has read. Most read little or
+  # nothing, so each list is made on first use: objects that last until the end
+  # of the run bring Ruby's next full garbage collection nearer.
   class Scope
-    attr_reader :data_bags, :sources
-
     def initialize
-      @paths = {}
-      @data_bags = []
-      @sources = []
+      @paths = nil
+      @data_bags = nil
+      @sources = nil
+    end
+
+    def data_bags
+      @data_bags || NONE
+    end
+
+    def sources
+      @sources || NONE
+    end
+
+    def add_data_bag(name)
+      (@data_bags ||= []) << name unless data_bags.include?(name)
+    end
+
+    def add_source(name)
+      (@sources ||= []) << name
     end
 
     # The value at path was used, with all that is below it.
     def use(path)
-      @paths[path] = :used
+      paths[path] = :used
     end
 
     # The hash at path was fetched. It counts as used unless it is narrowed.
     def hold(path)
-      @paths[path] = :held unless @paths[path] == :used
+      paths[path] = :held unless paths[path] == :used
     end
 
     # Only the presence of path was tested, which a narrower read implies.
     def probe(path)
-      @paths[path] ||= :held
+      paths[path] ||= :held
     end
 
     # The hash at path was only a step on the way to one of its keys.
     def narrow(path)
-      @paths[path] = :narrowed if @paths[path] == :held
+      @paths[path] = :narrowed if @paths && @paths[path] == :held
     end
 
     def attributes
-      @paths.keys.reject { |path| @paths[path] == :narrowed }
+      @paths ? @paths.keys.reject { |path| @paths[path] == :narrowed } : NONE
+    end
+
+    private
+
+    def paths
+      @paths ||= {}
     end
   end
 
@@ -427,7 +450,7 @@ module ::RunlogDropIn
     def used(data)
       name = @names[data]
       scope = @reads.scope
-      scope.data_bags << name if name && scope && !scope.data_bags.include?(name)
+      scope.add_data_bag(name) if name && scope
     end
 
     private
@@ -585,7 +608,7 @@ module ::RunlogDropIn
       def sources
         after("sources", Chef::CookbookVersion, :preferred_manifest_record) do |run, cookbook, _, record|
           scope = run.reads.scope
-          scope.sources << RunlogDropIn.text("#{cookbook.name}/#{record["path"]}") if scope
+          scope.add_source(RunlogDropIn.text("#{cookbook.name}/#{record["path"]}")) if scope
         end
       end
 
@@ -793,26 +816,27 @@ module ::RunlogDropIn
       @action = action
       @timing = timing
       @parent = parent
-      @time = Time.now
+      # Not a Time, as each one that is kept counts towards a full garbage collection.
+      @nanoseconds = Process.clock_gettime(Process::CLOCK_REALTIME, :nanosecond)
       @nesting = parent ? parent.nesting + 1 : 0
       @dry_run = Chef::Config[:why_run] ? true : false
       @scope = Scope.new
-      @did = []
+      @did = NONE
     end
 
     # The first description is the summary; a diff or property values follow it.
     def did(descriptions)
-      @did << RunlogDropIn.first_line(Array(descriptions).flatten.first)
+      @did += [RunlogDropIn.first_line(Array(descriptions).flatten.first)]
     end
 
     def sensitive?
       resource.sensitive || (parent && parent.sensitive?)
     end
 
-    def to_h(start, parent_index, source_line)
+    def to_h(start_ns, parent_index, source_line)
       {
         "resource" => RunlogDropIn.label(resource), "action" => @action.to_s, "status" => status.to_s,
-        "at_ms" => ((@time - start) * 1000).to_i, "nesting" => nesting, "parent" => parent_index,
+        "at_ms" => (@nanoseconds - start_ns) / 1_000_000, "nesting" => nesting, "parent" => parent_index,
         "source_line" => source_line, "timing" => @timing && @timing.to_s, "notified_by" => notified_by,
         "dry_run" => dry_run, "guarded" => guarded?, "did" => descriptions
       }
@@ -913,6 +937,7 @@ module ::RunlogDropIn
       @run = run
       @off = run.hooks_off
       @start = run.status.start_time || run.began
+      @start_ns = RunlogDropIn.nanoseconds(@start)
       @cookbooks = Cookbooks.new(run.status.run_context)
     end
 
@@ -923,7 +948,7 @@ module ::RunlogDropIn
         "message_type" => "runlog_run", "message_version" => "1.0.0", "run_id" => @run.status.run_id,
         "node_name" => (node && node.name) || @run.node_name || Chef::Config[:node_name],
         "entity_uuid" => Chef::Config[:chef_guid],
-        "start_time" => @start.getutc.strftime("%FT%TZ"), "start_ns" => RunlogDropIn.nanoseconds(@start),
+        "start_time" => @start.getutc.strftime("%FT%TZ"), "start_ns" => @start_ns,
         "chef_version" => Chef::VERSION.to_s, "hooks_off" => @off.sort.to_h, "trail" => @run.trail,
         "policy_lock" => @run.policy, "cookbook_files" => files,
         "data_bags" => @off.key?("data_bags") ? {} : @run.data_bags.digests.sort.to_h,
@@ -948,7 +973,7 @@ module ::RunlogDropIn
       index = {}.compare_by_identity
       @run.actions.each_with_index { |action, i| index[action] = i }
       @run.actions.map do |action|
-        fields = action.to_h(@start, index[action.parent], @cookbooks.source_line(action.resource))
+        fields = action.to_h(@start_ns, index[action.parent], @cookbooks.source_line(action.resource))
         fields["sources"] = action.scope.sources.uniq.sort unless @off.key?("sources")
         add_reads(fields, [action.scope, @run.reads.resources[action.resource]])
       end

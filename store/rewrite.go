@@ -102,9 +102,6 @@ func (f *Feed) view(a *Archive, fn func(*Reader) error) error {
 	})
 }
 
-// AddSecret has a value masked although no record holds it under a secret's name.
-func (w *Writer) AddSecret(value string) { w.table(secretTable).Put(value, "") }
-
 // Assembled yields each group of pieces with the id of each run that was made of it.
 func (r *Reader) Assembled() iter.Seq2[string, string] {
 	return func(yield func(group, id string) bool) {

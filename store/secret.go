@@ -35,6 +35,25 @@ func (w *Writer) addActionSecrets(actions []*Action) {
 
 func (w *Writer) addSecrets(name, value string) {
 	for _, s := range secret.Find(name, value) {
-		w.table(secretTable).Put(s, "")
+		w.AddSecret(s)
 	}
 }
+
+// AddSecret has a value masked although no record holds it under a secret's name.
+func (w *Writer) AddSecret(value string) {
+	if _, known := w.table(secretTable).Get(value); !known {
+		w.table(secretTable).Put(value, "")
+	}
+}
+
+// addMarkedSecrets keeps values that the tool itself says are secret.
+func (w *Writer) addMarkedSecrets(values []string) {
+	for _, value := range values {
+		if mark, _ := w.table(secretTable).Get(value); value != "" && mark != marked {
+			w.table(secretTable).Put(value, marked)
+		}
+	}
+}
+
+// marked is the value in secretTable of a secret that is one whatever its shape.
+const marked = "m"

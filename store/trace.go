@@ -13,6 +13,9 @@ type Trace struct {
 	Offsets []int64
 	// Inputs holds cookbook files, data bags, the recipes' reads and hooks.
 	Inputs Inputs
+	// Secrets are values that came from a secret place, such as an encrypted data
+	// bag. They go to the archive's secrets, and are not read back with the trace.
+	Secrets []string
 }
 
 // Step is the traced side of an Action.
@@ -37,8 +40,8 @@ func (r *Reader) Trace(run *Run) *Trace {
 	if !run.traced {
 		return nil
 	}
-	return &Trace{run.traceStart, steps.load(r, run.lists[stepList]).items, r.series(run.offsets),
-		inputs.load(r, run.lists[traceInputList]).items}
+	return &Trace{Start: run.traceStart, Steps: steps.load(r, run.lists[stepList]).items, Offsets: r.series(run.offsets),
+		Inputs: inputs.load(r, run.lists[traceInputList]).items}
 }
 
 func (w *Writer) addTrace(run *Run, t *Trace, from carrier) {
@@ -46,6 +49,7 @@ func (w *Writer) addTrace(run *Run, t *Trace, from carrier) {
 	run.lists[stepList], _ = storeList(w, steps, run.timeline, stepList, t.Steps)
 	run.lists[traceInputList], _ = storeList(w, inputs, run.timeline, traceInputList, t.Inputs)
 	run.offsets = w.addSeries(t.Offsets, from)
+	w.addMarkedSecrets(t.Secrets)
 }
 
 var steps = itemCodec[*Step]{

@@ -48,6 +48,9 @@ type Action struct {
 	Interrupted bool
 	// Rehearsal marks the dry run that Chef makes for a :before notification.
 	Rehearsal bool
+	// Wrote marks a failed action that had replaced its file's content by then.
+	// After has the new checksum, where Chef tells it.
+	Wrote bool
 }
 
 // Property is a part of a resource's state. Value is canonical JSON.
@@ -63,10 +66,12 @@ func (a *Action) Is(resource string) bool {
 }
 
 // Changed reports whether the action really did something to the node.
-func (a *Action) Changed() bool { return a.Status == Updated && !a.Rehearsal || a.Interrupted }
+func (a *Action) Changed() bool {
+	return a.Status == Updated && !a.Rehearsal || a.Interrupted || a.Wrote
+}
 
 // Converged reports whether the resource was as declared afterwards.
-func (a *Action) Converged() bool { return a.Status == UpToDate || a.Changed() }
+func (a *Action) Converged() bool { return a.Status == UpToDate || a.Changed() && !a.Wrote }
 
 // Actions returns a run's actions, in the order in which they finished. Runs
 // share the actions that are the same, and steady runs share the whole slice.
@@ -84,7 +89,7 @@ func writeAction(w *wire.Writer, a *Action) {
 		path = ""
 	}
 	w.Len(int(a.Status))
-	w.Flags(pathIsName, a.IgnoreFailure, a.Interrupted, a.Rehearsal, !a.Modified.IsZero())
+	w.Flags(pathIsName, a.IgnoreFailure, a.Interrupted, a.Rehearsal, !a.Modified.IsZero(), a.Wrote)
 	w.Text(a.Type, a.Name, path, a.Command, a.Action, a.Cookbook, a.Version, a.Recipe, a.Guard, a.Error, a.Diff)
 	if !a.Modified.IsZero() {
 		w.Int(a.Modified.Unix())
@@ -102,7 +107,7 @@ func writeAction(w *wire.Writer, a *Action) {
 func readAction(r *wire.Reader) *Action {
 	a := &Action{Status: ActionStatus(r.UpTo(int(Unprocessed)))}
 	var pathIsName, modified bool
-	r.Flags(&pathIsName, &a.IgnoreFailure, &a.Interrupted, &a.Rehearsal, &modified)
+	r.Flags(&pathIsName, &a.IgnoreFailure, &a.Interrupted, &a.Rehearsal, &modified, &a.Wrote)
 	r.Into(&a.Type, &a.Name, &a.Path, &a.Command, &a.Action, &a.Cookbook, &a.Version, &a.Recipe, &a.Guard, &a.Error, &a.Diff)
 	if pathIsName {
 		a.Path = a.Name

@@ -77,8 +77,8 @@ func (r *Reader) revalues(run *Run, kind InputKind, name string) bool {
 	if kind == Fact {
 		list = r.facts
 	}
-	old, current := list(before).Find(kind, name), list(run).Find(kind, name)
-	return old != nil && current != nil && old.Value != current.Value
+	changes := list(before).named(kind, name).Diff(list(run).named(kind, name))
+	return slices.ContainsFunc(changes, func(c InputChange) bool { return c.Before != nil && c.After != nil })
 }
 
 func firstConverged(runs iter.Seq[*Run]) *Run {

@@ -86,7 +86,8 @@ func (r *Reader) Differences(rebuilt *Reader) (problems []string) {
 	names := maps.Clone(r.root.tables)
 	maps.Copy(names, rebuilt.root.tables)
 	for _, name := range slices.Sorted(maps.Keys(names)) {
-		if !slices.Contains(apart, name) && !slices.Equal(r.keys(name), rebuilt.keys(name)) {
+		compared := !slices.Contains(apart, name) && (r.root.version > 1 || slices.Contains(format1Tables, name))
+		if compared && !slices.Equal(r.keys(name), rebuilt.keys(name)) {
 			problems = append(problems, "the index "+name+" does not match the messages")
 		}
 	}
@@ -94,7 +95,7 @@ func (r *Reader) Differences(rebuilt *Reader) (problems []string) {
 		return problems
 	}
 	for _, secret := range rebuilt.Secrets() {
-		if _, masked := r.table(secretTable).Get(secret); !masked {
+		if _, masked := r.table(secretTable).Get(secret); !masked && r.root.version > 1 {
 			return []string{"the index " + secretTable + " does not match the messages"}
 		}
 	}
@@ -133,14 +134,18 @@ func (r *Reader) timelineDifference(t *Timeline, rebuilt *Reader, other *Timelin
 	if t.Runs != other.Runs || !slices.Equal(slices.Collect(r.Resources(t)), slices.Collect(rebuilt.Resources(other))) {
 		return "the resources of " + t.Node + " do not match the messages"
 	}
+	alike := sameness
+	if r.root.version == 1 {
+		alike = format1Likeness
+	}
 	var compared [2][listKinds]listID // steady runs share their lists
 	for run := range r.RunsSince(t, time.Time{}) {
 		twin := rebuilt.Run(run.ID)
-		same := reflect.DeepEqual(run.told(), twin.told()) && slices.Equal(r.series(run.durations), rebuilt.series(twin.durations)) &&
+		same := alike.run(run.told(), twin.told()) && slices.Equal(r.series(run.durations), rebuilt.series(twin.durations)) &&
 			slices.Equal(r.series(run.offsets), rebuilt.series(twin.offsets))
 		for kind := actionList; kind < listKinds && same; kind++ {
 			if a, b := run.lists[kind], twin.lists[kind]; a != compared[0][kind] || b != compared[1][kind] {
-				same = sameLists(kind, r, a, rebuilt, b)
+				same = alike.lists(kind, r, a, rebuilt, b)
 			}
 		}
 		if compared = [...][listKinds]listID{run.lists, twin.lists}; !same || !r.findsChanges(run) {
@@ -157,14 +162,24 @@ func (r *Run) told() Run {
 	return run
 }
 
-func sameLists(kind listKind, r *Reader, a listID, other *Reader, b listID) bool {
+// likeness says whether the parts of a run are as a rebuild has them.
+type likeness struct {
+	run     func(stored, rebuilt Run) bool
+	actions func(stored, rebuilt []*Action) bool
+	steps   func(stored, rebuilt []*Step) bool
+	inputs  func(stored, rebuilt []*Input) bool
+}
+
+var sameness = likeness{func(a, b Run) bool { return reflect.DeepEqual(a, b) }, actions.equal, steps.equal, inputs.equal}
+
+func (l likeness) lists(kind listKind, r *Reader, a listID, other *Reader, b listID) bool {
 	switch kind {
 	case actionList:
-		return actions.equal(actions.load(r, a).items, actions.load(other, b).items)
+		return l.actions(actions.load(r, a).items, actions.load(other, b).items)
 	case stepList:
-		return steps.equal(steps.load(r, a).items, steps.load(other, b).items)
+		return l.steps(steps.load(r, a).items, steps.load(other, b).items)
 	}
-	return inputs.equal(inputs.load(r, a).items, inputs.load(other, b).items)
+	return l.inputs(inputs.load(r, a).items, inputs.load(other, b).items)
 }
 
 func (c itemCodec[T]) equal(a, b []T) bool {

@@ -44,15 +44,18 @@ type Input struct {
 	Name, Value string
 	// Level is where an Attribute's value comes from: default, normal or override.
 	Level string
+	// Quoted is the path as a summary spells it where some key holds a dot, as in
+	// sysctl["net.core.somaxconn"], and else "". It keeps such keys apart from nested ones.
+	Quoted string
 }
 
 // Included is the Level of a Recipe that is not in the run list, but that
 // another recipe included.
 const Included = "included"
 
-// CompareInputs orders inputs by kind, then name.
+// CompareInputs orders inputs by kind, then name, then Quoted.
 func CompareInputs(a, b *Input) int {
-	return cmp.Or(cmp.Compare(a.Kind, b.Kind), strings.Compare(a.Name, b.Name))
+	return cmp.Or(cmp.Compare(a.Kind, b.Kind), strings.Compare(a.Name, b.Name), strings.Compare(a.Quoted, b.Quoted))
 }
 
 // Inputs is a list in the order of CompareInputs.
@@ -64,12 +67,22 @@ func (r *Reader) Inputs(run *Run) Inputs { return inputs.load(r, run.lists[input
 // facts returns a run's automatic attributes.
 func (r *Reader) facts(run *Run) Inputs { return inputs.load(r, run.lists[factList]).items }
 
-// Find returns an input, or nil.
+// Find returns the first input of a name, or nil.
 func (in Inputs) Find(kind InputKind, name string) *Input {
-	if i, found := slices.BinarySearchFunc(in, &Input{Kind: kind, Name: name}, CompareInputs); found {
-		return in[i]
+	if found := in.named(kind, name); len(found) > 0 {
+		return found[0]
 	}
 	return nil
+}
+
+// named returns the inputs of a name. Keys with dots can make them several.
+func (in Inputs) named(kind InputKind, name string) Inputs {
+	start, _ := slices.BinarySearchFunc(in, &Input{Kind: kind, Name: name}, CompareInputs)
+	end := start
+	for end < len(in) && in[end].Kind == kind && in[end].Name == name {
+		end++
+	}
+	return in[start:end]
 }
 
 // InputChange is an input whose value differs between two runs. Before or After
@@ -120,12 +133,30 @@ func (r *Reader) DiffInputs(before, after *Run) []InputChange {
 	return changes
 }
 
-var inputs = itemCodec[*Input]{
-	func(w *wire.Writer, in *Input) {
+var inputs = itemCodec[*Input]{writeInput, readInput}
+
+// quotedFlag is set in a stored kind when Quoted follows the other texts.
+const quotedFlag = 1 << 6
+
+func writeInput(w *wire.Writer, in *Input) {
+	if in.Quoted == "" {
 		w.Len(int(in.Kind))
 		w.Text(in.Name, in.Value, in.Level)
-	},
-	func(r *wire.Reader) *Input {
-		return &Input{InputKind(r.UpTo(int(inputKinds - 1))), r.Text(), r.Text(), r.Text()}
-	},
+		return
+	}
+	w.Len(int(in.Kind) | quotedFlag)
+	w.Text(in.Name, in.Value, in.Level, in.Quoted)
+}
+
+func readInput(r *wire.Reader) *Input {
+	kind := r.Uint()
+	if kind&^quotedFlag >= uint64(inputKinds) {
+		r.Fail()
+	}
+	in := &Input{Kind: InputKind(kind &^ quotedFlag)}
+	r.Into(&in.Name, &in.Value, &in.Level)
+	if kind&quotedFlag != 0 {
+		in.Quoted = r.Text()
+	}
+	return in
 }

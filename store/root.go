@@ -32,6 +32,7 @@ const (
 // checksum and names the commit, the root names the same commit and the
 // checksum of each table's manifest, and a manifest those of its blocks.
 type root struct {
+	version  uint64            // of the format; it is stored apart
 	identity uint64            // random: tells this file from one that replaced it
 	lastIDs  map[string]uint32 // by bucket
 	tables   map[string]uint32 // manifest checksums, by bucket
@@ -48,14 +49,15 @@ func readRoot(tx *kv.Tx) (*root, error) {
 	if !tx.HasBucket(metaBucket) {
 		return nil, kv.ErrForeign
 	}
-	if version := wire.NewReader(tx.Get(metaBucket, versionID)).Uint(); version > FormatVersion {
+	version := wire.NewReader(tx.Get(metaBucket, versionID)).Uint()
+	if version > FormatVersion {
 		return nil, newerFormat(version)
 	}
 	in := wire.NewReader(tx.Get(metaBucket, rootID))
 	if in.Uint() != tx.Serial {
 		return nil, &kv.Damage{Bucket: metaBucket, ID: rootID, Cause: "is not from the last commit"}
 	}
-	r := &root{identity: in.Uint(), lastIDs: map[string]uint32{}, tables: map[string]uint32{}}
+	r := &root{version: version, identity: in.Uint(), lastIDs: map[string]uint32{}, tables: map[string]uint32{}}
 	for _, byName := range []map[string]uint32{r.lastIDs, r.tables} {
 		for range in.Len() {
 			name := in.Text()

@@ -33,6 +33,9 @@ type Run struct {
 	Entity string // the entity_uuid, or ""
 	Tool   Tool
 	Client string // the tool's mode, such as chef_solo
+	// Server tells a machine's Chef configurations apart, as "host/organization".
+	// It is "" where no message says, and in an archive of format 1.
+	Server string
 	Status RunStatus
 	Start  time.Time
 	End    time.Time // zero while unknown
@@ -67,7 +70,7 @@ type RunError struct {
 type listKind int
 
 const (
-	originList listKind = iota // entity, client
+	originList listKind = iota // entity, client, server
 	runList
 	errorList // class, message, title, source, sections
 	actionList
@@ -143,8 +146,11 @@ func (r *Reader) decodeRun(t *Timeline, place, value string) *Run {
 		run.traceSum, run.traceStart, run.offsets = in.Uint32(), in.Int(), readSeries(in)
 	}
 	kv.Must(in.Err(), runTable, 0)
-	if origin := texts.load(r, run.lists[originList]).items; len(origin) == 2 {
+	if origin := texts.load(r, run.lists[originList]).items; len(origin) >= 2 {
 		run.Entity, run.Client = origin[0], origin[1]
+		if len(origin) > 2 {
+			run.Server = origin[2]
+		}
 	}
 	run.RunList = texts.load(r, run.lists[runList]).items
 	if e := texts.load(r, run.lists[errorList]).items; len(e) >= 4 {

@@ -34,7 +34,7 @@ func (w *Writer) addVersion(v *Version, from carrier) {
 		run = merge(run, *old)
 		run.timeline = w.timeline(run.Node, run.Tool)
 	}
-	run.lists[originList], _ = storeList(w, texts, run.timeline, originList, []string{run.Entity, run.Client})
+	run.lists[originList], _ = storeList(w, texts, run.timeline, originList, []string{run.Entity, run.Client, run.Server})
 	w.fileRun(&run, old)
 	if run.Converged() {
 		w.indexChanges(&run)
@@ -82,6 +82,7 @@ func merge(a, b Run) Run {
 		a, b = b, a
 	}
 	a.Node, a.Entity, a.Client = cmp.Or(a.Node, b.Node), cmp.Or(a.Entity, b.Entity), cmp.Or(a.Client, b.Client)
+	a.Server = cmp.Or(a.Server, b.Server)
 	if b.traced && (!a.traced || b.traceSum > a.traceSum) {
 		a.traced, a.traceSum, a.traceStart, a.offsets = true, b.traceSum, b.traceStart, b.offsets
 		a.lists[stepList], a.lists[traceInputList] = b.lists[stepList], b.lists[traceInputList]

@@ -131,3 +131,15 @@ func FuzzDelta(f *testing.F) {
 		}
 	})
 }
+
+func TestServerNamesTheConfiguration(t *testing.T) {
+	for fields, want := range map[string]string{
+		`"chef_server_fqdn":"Chef.example.test","organization_name":"app"`: "chef.example.test/app",
+		`"chef_server_fqdn":"localhost","organization":"chef_solo"`:        "localhost/chef_solo",
+		`"chef_server_fqdn":null`:                                          "",
+	} {
+		if got := read(t, converge(fields)).Run.Server; got != want {
+			t.Errorf("%s gave %q, want %q", fields, got, want)
+		}
+	}
+}

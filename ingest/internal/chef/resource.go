@@ -18,6 +18,8 @@ import (
 type resource struct {
 	pattern jsontext.Pattern
 	action  *store.Action
+	// described says that the record has an error of its own, with a backtrace.
+	described bool
 }
 
 // lookAhead is how far on in the last run a resource's counterpart is sought.
@@ -50,6 +52,7 @@ func (d *document) readResource() (*resource, int64) {
 	w, start, duration := d.walker, d.walker.At, int64(-1)
 	a := &store.Action{}
 	var id, status string
+	var failure gjson.Result
 	var holes []jsontext.Hole
 	text := func() string { return jsontext.String(w.Value()) }
 	isObject := w.Object(func(key []byte) {
@@ -85,6 +88,8 @@ func (d *document) readResource() (*resource, int64) {
 			a.Guard = text()
 		case "error_message":
 			a.Error = text()
+		case "error":
+			failure = w.Value()
 		default:
 			w.Skip()
 		}
@@ -95,7 +100,8 @@ func (d *document) readResource() (*resource, int64) {
 	a.Status = actionStatus(status)
 	a.Interrupted = status == "" && a.Action == "reboot_now"
 	a.Path, a.Command = path(a, id), command(a, id)
-	return &resource{w.Pattern(start, holes), a}, duration
+	noteWrite(a, failure)
+	return &resource{w.Pattern(start, holes), a, failure.IsObject()}, duration
 }
 
 // actionStatus takes the empty status of an action that Chef never finished for
@@ -169,6 +175,9 @@ func (d *document) actions() []*store.Action {
 	lastUpdate := map[string]int{} // by path, or else by resource
 	for i, r := range d.resources {
 		a := r.action
+		if a.Status == store.Failed && !r.described {
+			a = withRunError(a, d.fields["error"])
+		}
 		if actions[i] = a; a.Status != store.Updated {
 			continue
 		}

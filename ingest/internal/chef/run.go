@@ -23,12 +23,22 @@ func (d *document) version() (*store.Version, error) {
 		return nil, errors.New("has no run_id")
 	}
 	run := store.Run{ID: jsontext.ID(id), Tool: store.Chef, Entity: jsontext.ID(d.fields["entity_uuid"]),
-		Node: cmp.Or(d.text("node_name"), jsontext.String(d.node["name"])), Client: d.text("source")}
+		Node: cmp.Or(d.text("node_name"), jsontext.String(d.node["name"])), Client: d.text("source"), Server: d.server()}
 	var ok bool
 	if run.Start, ok = jsontext.Time(d.fields["start_time"]); !ok {
 		return nil, badTime("start_time", d.fields["start_time"])
 	}
 	return &store.Version{Run: run}, nil
+}
+
+// server names the Chef Server and the organization. In solo and local mode they
+// are localhost and, unless it is configured, chef_solo.
+func (d *document) server() string {
+	host, organization := d.text("chef_server_fqdn"), cmp.Or(d.text("organization_name"), d.text("organization"))
+	if host == "" && organization == "" {
+		return ""
+	}
+	return strings.ToLower(host) + "/" + organization
 }
 
 func badTime(field string, v gjson.Result) error {

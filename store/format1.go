@@ -1,0 +1,44 @@
+package store
+
+import (
+	"reflect"
+	"slices"
+)
+
+// An archive of format 1 is read as it is. Its records came from readers that
+// have been corrected since, so a check compares with a rebuild only what both
+// derive alike. The checksums vouch for the rest.
+
+// format1Tables are those whose keys are still derived as they were.
+var format1Tables = []string{orderTable, timelineTable, runTable, idTable, entityTable, trailTable, resourceTable,
+	gapTable, policyTable, eventTable, eventIndexTable, pieceTable, linkTable, staleTable, assembledTable}
+
+// format1Likeness is how a run of format 1 is like its twin in a rebuild.
+var format1Likeness = likeness{
+	run: func(old, twin Run) bool {
+		twin.Server, twin.Partial = old.Server, old.Partial
+		twin.sum, twin.traceSum = old.sum, old.traceSum // those of an assembled run cover its records
+		return reflect.DeepEqual(old, twin)
+	},
+	actions: func(old, twin []*Action) bool {
+		return slices.EqualFunc(old, twin, func(a, b *Action) bool {
+			return actions.equal([]*Action{withoutState(*a)}, []*Action{withoutState(*b)})
+		})
+	},
+	steps: func(old, twin []*Step) bool {
+		return slices.EqualFunc(old, twin, func(a, b *Step) bool { return a.Resource == b.Resource && a.Action == b.Action })
+	},
+	inputs: func(old, twin []*Input) bool { return inputs.equal(planOf(old), planOf(twin)) },
+}
+
+func withoutState(a Action) *Action {
+	a.Before, a.After, a.Wrote = nil, nil, false
+	return &a
+}
+
+// planOf returns the inputs that say which code ran.
+func planOf(all []*Input) []*Input {
+	return slices.DeleteFunc(slices.Clone(all), func(in *Input) bool {
+		return in.Kind != Cookbook && in.Kind != Recipe && in.Kind != Policy && in.Kind != CookbookFile
+	})
+}

@@ -16,7 +16,8 @@ var format1Tables = []string{orderTable, timelineTable, runTable, idTable, entit
 // format1Likeness is how a run of format 1 is like its twin in a rebuild.
 var format1Likeness = likeness{
 	run: func(old, twin Run) bool {
-		twin.Server, twin.Partial = old.Server, old.Partial
+		twin.Server, twin.revision = old.Server, old.revision
+		twin.Partial, twin.named = twin.Partial && !twin.named, false
 		twin.sum, twin.traceSum = old.sum, old.traceSum // those of an assembled run cover its records
 		return reflect.DeepEqual(old, twin)
 	},

@@ -15,7 +15,8 @@ type InputKind uint8
 const (
 	// Attribute: a dotted path, and its effective value as canonical JSON.
 	Attribute InputKind = iota
-	// Shadowed: the same, for a value that a higher level hides.
+	// Shadowed: the same, for a value that another level hides. A path has one
+	// for each such level, the strongest first.
 	Shadowed
 	// Fact: the same, for an automatic attribute that is no counter or clock.
 	Fact

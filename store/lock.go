@@ -65,6 +65,7 @@ func (l *Lock) add(w *Writer) {
 	}
 	w.table(lockTable).Put(key, string(value))
 	w.table(policyTable).Put(idKey(l.Name)+idKey(l.Revision), "")
+	w.addNamedLists(l)
 	w.addInputSecrets(l.Attributes)
 }
 

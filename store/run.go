@@ -41,7 +41,8 @@ type Run struct {
 	End    time.Time // zero while unknown
 	// Tiebreak orders the runs that started in the same second.
 	Tiebreak int64
-	// Partial marks a run of less than the node's whole run list.
+	// Partial marks a run of less than the node's whole run list: one with -o,
+	// or with -n where the policy's lock is on record.
 	Partial                bool
 	DryRun                 bool
 	Total, Updated, Failed int
@@ -54,7 +55,9 @@ type Run struct {
 	stage              int
 	sum, traceSum      uint32 // of the messages that won, to settle ties
 	traced             bool
-	traceStart         int64 // nanoseconds
+	revision           string // of its policy
+	named              bool   // it is Partial only by what its policy's lock says
+	traceStart         int64  // nanoseconds
 }
 
 // RunError is why a run failed.
@@ -70,7 +73,7 @@ type RunError struct {
 type listKind int
 
 const (
-	originList listKind = iota // entity, client, server
+	originList listKind = iota // entity, client, server, policy revision
 	runList
 	errorList // class, message, title, source, sections
 	actionList
@@ -101,7 +104,7 @@ func (r *Run) place() string {
 func (r *Run) encode() string {
 	out := make(wire.Writer, 0, 64)
 	out.Len(int(r.Status))
-	out.Flags(r.Partial, r.DryRun, !r.End.IsZero(), r.traced)
+	out.Flags(r.Partial && !r.named, r.DryRun, !r.End.IsZero(), r.traced)
 	out.Len(r.Start.Nanosecond())
 	if !r.End.IsZero() {
 		out.Int(r.End.Unix() - r.Start.Unix())
@@ -146,13 +149,13 @@ func (r *Reader) decodeRun(t *Timeline, place, value string) *Run {
 		run.traceSum, run.traceStart, run.offsets = in.Uint32(), in.Int(), readSeries(in)
 	}
 	kv.Must(in.Err(), runTable, 0)
-	if origin := texts.load(r, run.lists[originList]).items; len(origin) >= 2 {
-		run.Entity, run.Client = origin[0], origin[1]
-		if len(origin) > 2 {
-			run.Server = origin[2]
-		}
-	}
+	var origin [4]string // format 1 has the first two
+	copy(origin[:], texts.load(r, run.lists[originList]).items)
+	run.Entity, run.Client, run.Server, run.revision = origin[0], origin[1], origin[2], origin[3]
 	run.RunList = texts.load(r, run.lists[runList]).items
+	if !run.Partial && r.ranNamedList(run) {
+		run.Partial, run.named = true, true
+	}
 	if e := texts.load(r, run.lists[errorList]).items; len(e) >= 4 {
 		run.Error = &RunError{e[0], e[1], e[2], e[3], e[4:]}
 	}

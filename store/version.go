@@ -23,6 +23,9 @@ type Version struct {
 func (w *Writer) addVersion(v *Version, from carrier) {
 	run := v.Run
 	run.stage, run.sum = v.Stage, from.sum
+	if revision := Inputs(v.Inputs).Find(Policy, "revision"); revision != nil {
+		run.revision = revision.Value
+	}
 	old := w.Run(run.ID)
 	if old != nil {
 		run.Node = cmp.Or(run.Node, old.Node)
@@ -34,7 +37,7 @@ func (w *Writer) addVersion(v *Version, from carrier) {
 		run = merge(run, *old)
 		run.timeline = w.timeline(run.Node, run.Tool)
 	}
-	run.lists[originList], _ = storeList(w, texts, run.timeline, originList, []string{run.Entity, run.Client, run.Server})
+	run.lists[originList], _ = storeList(w, texts, run.timeline, originList, []string{run.Entity, run.Client, run.Server, run.revision})
 	w.fileRun(&run, old)
 	if run.Converged() {
 		w.indexChanges(&run)

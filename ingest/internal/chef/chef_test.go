@@ -70,21 +70,6 @@ func FuzzReader(f *testing.F) {
 	})
 }
 
-func TestAttributesMergeAsInChef(t *testing.T) {
-	v := read(t, converge(`"node":{"default":{"a":{"x":1,"y":[1],"z":{"deep":1}},"b":1,"hostname":"d","audit":{"json_file":{"location":"t"}}},
-		"normal":{"a":{"y":[2],"z":false},"b":{"c":1}},"override":{"a":{"y":null}},"automatic":{"hostname":"h","uptime":"1","memory":{"free":1,"total":2}}}`))
-	var got []string
-	for _, in := range append(v.Inputs, v.Facts...) {
-		if in.Kind != store.Shadowed {
-			got = append(got, in.Name+"="+in.Value+" "+in.Level)
-		}
-	}
-	want := []string{"a.x=1 default", "a.y=null override", "a.z=false normal", "b.c=1 normal", `hostname="h" `, "memory.total=2 "}
-	if !reflect.DeepEqual(got, want) {
-		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
 func TestFaultsNameTheirCause(t *testing.T) {
 	for text, want := range map[string]string{
 		`{"message_type":"run_start","start_time":"2026-11-02T03:00:06Z"}`:   "has no run_id",

@@ -28,7 +28,7 @@ func (d *document) readInputs() (inputs, facts []*store.Input) {
 		changed = changed || !slices.Equal(d.levels[l], d.before.levels[l])
 	}
 	if changed {
-		in.attributes = d.effectiveAttributes(in.facts)
+		in.attributes = d.effectiveAttributes()
 	}
 	cookbooks := d.fields["cookbooks"]
 	if !cookbooks.IsObject() {
@@ -61,41 +61,6 @@ func sorted(inputs []*store.Input) []*store.Input {
 	slices.SortStableFunc(inputs, store.CompareInputs)
 	return slices.CompactFunc(inputs, func(a, b *store.Input) bool { return store.CompareInputs(a, b) == 0 })
 }
-
-// effectiveAttributes merges the levels as Chef does: hashes key by key, and
-// anything else by the stronger level's value.
-func (d *document) effectiveAttributes(facts store.Inputs) []*store.Input {
-	var all []*store.Input
-	isLeaf := map[string]bool{} // paths that stronger levels set; false for a hash
-	for l := overrideLevel; l >= defaultLevel; l-- {
-		own := leaves(d.levels[l])
-		for _, leaf := range own {
-			if hidden(isLeaf, leaf.Name) || facts.Find(store.Fact, leaf.Name) != nil {
-				leaf = &store.Input{Kind: store.Shadowed, Name: leaf.Name, Value: leaf.Value, Level: leaf.Level}
-			}
-			all = append(all, leaf)
-		}
-		for _, leaf := range own {
-			if l > defaultLevel && !hidden(isLeaf, leaf.Name) {
-				isLeaf[leaf.Name] = true
-				for path := parent(leaf.Name); path != ""; path = parent(path) {
-					isLeaf[path] = false
-				}
-			}
-		}
-	}
-	return sorted(all)
-}
-
-func hidden(isLeaf map[string]bool, path string) bool {
-	_, taken := isLeaf[path]
-	for ; !taken && path != ""; path = parent(path) {
-		taken = isLeaf[path]
-	}
-	return taken
-}
-
-func parent(path string) string { return path[:max(0, strings.LastIndexByte(path, '.'))] }
 
 func readCookbooks(cookbooks gjson.Result) []*store.Input {
 	var all []*store.Input

@@ -48,6 +48,7 @@ func ReadLock(data []byte) (*store.Lock, error) {
 		w.Object(func(key []byte) { branches = append(branches, readBranch(w, level, string(key))) })
 		l.Attributes = append(l.Attributes, sorted(leaves(branches))...)
 	}
+	l.Attributes = withoutFilledHashes(l.Attributes)
 	return l, nil
 }
 

@@ -70,29 +70,40 @@ func (d *document) readLevel(l level) {
 func readBranch(w *jsontext.Walker, l level, key string) *branch {
 	b, start := &branch{key: key}, w.At
 	var holes []jsontext.Hole
-	var visit func(path, last string)
-	visit = func(path, last string) {
+	var visit func(path string, keys []string)
+	visit = func(path string, keys []string) {
 		switch {
-		case restless(l, key, path, last):
+		case restless(l, key, path, keys[len(keys)-1]):
 			holes = append(holes, w.Hole())
 		case w.Peek() == '{' && len(path) < maxPath:
+			empty := true
 			w.Object(func(key []byte) {
-				child := path + "." + string(key)
-				visit(child, child[len(path)+1:])
+				child := path + "." + withoutAddresses(string(key))
+				empty = false
+				visit(child, append(keys, child[len(path)+1:]))
 			})
-		case l == automaticLevel:
-			b.leaves = append(b.leaves, &store.Input{Kind: store.Fact, Name: path, Value: w.Canonical()})
+			if empty {
+				b.addLeaf(l, path, keys, emptyHash)
+			}
 		default:
-			b.leaves = append(b.leaves, &store.Input{Kind: store.Attribute, Name: path, Value: w.Canonical(), Level: levelNames[l]})
+			b.addLeaf(l, path, keys, readValue(w))
 		}
 	}
 	if l == automaticLevel && bookkeeping(key) {
 		w.Skip()
 	} else {
-		visit(key, key)
+		visit(key, append(make([]string, 0, 8), key))
 	}
 	b.pattern = w.Pattern(start, holes)
 	return b
+}
+
+func (b *branch) addLeaf(l level, path string, keys []string, value string) {
+	leaf := &store.Input{Kind: store.Fact, Name: path, Quoted: store.QuotedPath(keys), Value: value}
+	if l != automaticLevel {
+		leaf.Kind, leaf.Level = store.Attribute, levelNames[l]
+	}
+	b.leaves = append(b.leaves, leaf)
 }
 
 // bookkeeping reports whether Chef put an automatic attribute there to describe

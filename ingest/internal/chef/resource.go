@@ -130,7 +130,10 @@ func milliseconds(raw []byte) int64 {
 
 func readProperties(w *jsontext.Walker) []store.Property {
 	var all []store.Property
-	w.Object(func(key []byte) { all = append(all, store.Property{Name: string(key), Value: w.Canonical()}) })
+	w.Object(func(key []byte) {
+		name := string(key)
+		all = append(all, store.Property{Name: name, Value: readProperty(w, name)})
+	})
 	slices.SortStableFunc(all, func(a, b store.Property) int { return strings.Compare(a.Name, b.Name) })
 	return all
 }

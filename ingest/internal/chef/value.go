@@ -1,0 +1,44 @@
+package chef
+
+import (
+	"regexp"
+	"strings"
+
+	"runlog/ingest/internal/jsontext"
+)
+
+// Chef writes an object that has no JSON form, such as a lazy attribute, as Ruby
+// prints it: #<Chef::DelayedEvaluator:0x000055d0c2a1 /cookbook/default.rb:2>.
+var (
+	// block is the print of a block of code. Its file and line are no more a
+	// value than its address: they move with any edit above it.
+	block = regexp.MustCompile(`(#<[A-Z][\w:]*):0x[0-9a-f]+[ @][^"<>@=]*:\d+( \(lambda\))?>`)
+	// address follows a class's name, or the print of a class that has none.
+	address = regexp.MustCompile(`(#<[A-Z][\w:]*|>):0x[0-9a-f]+`)
+)
+
+// withoutAddresses takes out of text what differs in each Ruby process.
+func withoutAddresses(text string) string {
+	if !strings.Contains(text, "#<") {
+		return text
+	}
+	return address.ReplaceAllString(block.ReplaceAllString(text, "$1>"), "$1")
+}
+
+// readValue passes over an attribute or a property, and returns it as canonical JSON.
+func readValue(w *jsontext.Walker) string { return withoutAddresses(w.Canonical()) }
+
+var hexString = regexp.MustCompile(`^"[0-9a-fA-F]+"$`)
+
+// readProperty is readValue, but spells a checksum as Chef computes it. A recipe
+// may give it in capitals.
+func readProperty(w *jsontext.Walker, name string) string {
+	value := readValue(w)
+	if name != "checksum" {
+		return value
+	}
+	if lower := strings.ToLower(value); lower != value && hexString.MatchString(value) {
+		return lower
+	}
+	return value
+}

@@ -36,6 +36,11 @@ const (
 	RecipeDataBags
 	// HookOff: a hook of the drop-in that did not work, and why.
 	HookOff
+	// DataBagKey: "bag/item/key" for a key that some code read by name, and the
+	// salted digest of its value. That of an encrypted item is of the decrypted value.
+	DataBagKey
+	// originRecord: one encoded piece of a trace's Origins.
+	originRecord
 	inputKinds
 )
 

@@ -1,6 +1,11 @@
 package store
 
-import "runlog/store/internal/wire"
+import (
+	"slices"
+	"sort"
+
+	"runlog/store/internal/wire"
+)
 
 // Trace is what only an event handler can see of a run: runlog's drop-in for
 // Chef, or a tool that reports such things itself.
@@ -16,6 +21,29 @@ type Trace struct {
 	// Secrets are values that came from a secret place, such as an encrypted data
 	// bag. They go to the archive's secrets, and are not read back with the trace.
 	Secrets []string
+	// Edits are those that this run was the first to see. They are not read back
+	// with the trace either: Reader.Edits finds them.
+	Edits []*Edit
+
+	records Inputs // of kind originRecord
+	origins *Origins
+}
+
+// The hooks of the drop-in that Worked knows.
+const (
+	HookNotifications = "notifications"
+	HookAttributes    = "attributes" // reads of attributes
+	HookDataBags      = "data_bags"
+	HookSources       = "sources"
+	HookWrites        = "writes"
+	HookTouches       = "touches"
+	HookLibraries     = "libraries"
+)
+
+// Worked reports whether the trace has Origins and that hook of the drop-in
+// worked for the whole run. Only then does the lack of a record prove anything.
+func (t *Trace) Worked(hook string) bool {
+	return t != nil && len(t.records) > 0 && t.Inputs.Find(HookOff, hook) == nil
 }
 
 // Step is the traced side of an Action.
@@ -33,6 +61,13 @@ type Step struct {
 	// Sources, Attributes and DataBags name the inputs that the resource read.
 	Sources, Attributes, DataBags []string
 	Rehearsal, Guarded            bool
+	// Reads has what Attributes and DataBags sum up, each with its line, and the
+	// library methods that were called: in the resource's block, in the blocks
+	// that edited it, and while it ran, but not in the steps that it holds.
+	// It and Touches are empty in a trace without Origins.
+	Reads []Read
+	// Touches lists what other code did with the resource before this step began.
+	Touches []Touch
 }
 
 // Trace returns a run's trace, or nil.
@@ -40,33 +75,45 @@ func (r *Reader) Trace(run *Run) *Trace {
 	if !run.traced {
 		return nil
 	}
+	all := inputs.load(r, run.lists[traceInputList]).items
+	n := sort.Search(len(all), func(i int) bool { return all[i].Kind == originRecord })
 	return &Trace{Start: run.traceStart, Steps: steps.load(r, run.lists[stepList]).items, Offsets: r.series(run.offsets),
-		Inputs: inputs.load(r, run.lists[traceInputList]).items}
+		Inputs: all[:n:n], records: all[n:]}
 }
 
 func (w *Writer) addTrace(run *Run, t *Trace, from carrier) {
 	run.traced, run.traceSum, run.traceStart = true, from.sum, t.Start
 	run.lists[stepList], _ = storeList(w, steps, run.timeline, stepList, t.Steps)
-	run.lists[traceInputList], _ = storeList(w, inputs, run.timeline, traceInputList, t.Inputs)
+	run.lists[traceInputList], _ = storeList(w, inputs, run.timeline, traceInputList, slices.Concat(t.Inputs, t.records))
 	run.offsets = w.addSeries(t.Offsets, from)
 	w.addMarkedSecrets(t.Secrets)
+	w.addEdits(t.Edits)
 }
 
 var steps = itemCodec[*Step]{
 	func(w *wire.Writer, s *Step) {
 		w.Len(s.Nesting)
 		w.Len(s.Parent)
-		w.Flags(s.Rehearsal, s.Guarded)
+		detailed := len(s.Reads)+len(s.Touches) > 0
+		w.Flags(s.Rehearsal, s.Guarded, detailed)
 		w.Text(s.Resource, s.Action, s.SourceLine, s.Timing)
 		for _, names := range [...][]string{s.NotifiedBy, s.Did, s.Sources, s.Attributes, s.DataBags} {
 			w.Texts(names)
 		}
+		if detailed {
+			writeEach(w, s.Reads, writeRead)
+			writeEach(w, s.Touches, writeTouch)
+		}
 	},
 	func(r *wire.Reader) *Step {
 		s := &Step{Nesting: int(r.Uint()), Parent: int(r.Uint())}
-		r.Flags(&s.Rehearsal, &s.Guarded)
+		var detailed bool
+		r.Flags(&s.Rehearsal, &s.Guarded, &detailed)
 		r.Into(&s.Resource, &s.Action, &s.SourceLine, &s.Timing)
 		s.NotifiedBy, s.Did, s.Sources, s.Attributes, s.DataBags = r.Texts(), r.Texts(), r.Texts(), r.Texts(), r.Texts()
+		if detailed {
+			s.Reads, s.Touches = readEach(r, readRead), readEach(r, readTouch)
+		}
 		return s
 	},
 }

@@ -1,0 +1,179 @@
+package store
+
+import (
+	"runlog/store/internal/kv"
+	"runlog/store/internal/wire"
+)
+
+// Origins is stored at the end of the trace's inputs, one record for each write,
+// file and checkout, so that a run stores only those that differ from the last
+// run's. These are the records' names.
+const (
+	walksRecord    = "o" // always there, and first
+	writeRecord    = "w"
+	fileRecord     = "f"
+	checkoutRecord = "c"
+)
+
+// SetOrigins gives a trace its origins before it is stored.
+func (t *Trace) SetOrigins(o *Origins) {
+	t.origins, t.records = o, nil
+	addRecords(t, walksRecord, [][]Place{o.Walks}, func(w *wire.Writer, walks []Place) { writeEach(w, walks, writePlace) })
+	addRecords(t, writeRecord, o.Writes, writeWrite)
+	addRecords(t, fileRecord, o.Files, writeLoadedFile)
+	addRecords(t, checkoutRecord, o.Checkouts, writeCheckout)
+}
+
+func addRecords[T any](t *Trace, name string, items []T, write func(*wire.Writer, T)) {
+	var w wire.Writer
+	for _, item := range items {
+		w = w[:0]
+		write(&w, item)
+		t.records = append(t.records, &Input{Kind: originRecord, Name: name, Value: string(w)})
+	}
+}
+
+// Origins returns nil for a nil trace, and for one of an older drop-in or another
+// tool. Each Trace decodes them on the first call, so keep the Trace.
+func (t *Trace) Origins() *Origins {
+	if t == nil || len(t.records) == 0 {
+		return nil
+	}
+	if t.origins != nil {
+		return t.origins
+	}
+	o := &Origins{}
+	for _, record := range t.records {
+		r := wire.NewReader(record.Value)
+		switch record.Name {
+		case walksRecord:
+			o.Walks = readEach(r, readPlace)
+		case writeRecord:
+			o.Writes = append(o.Writes, readWrite(r))
+		case fileRecord:
+			o.Files = append(o.Files, readLoadedFile(r))
+		case checkoutRecord:
+			o.Checkouts = append(o.Checkouts, readCheckout(r))
+		}
+		kv.Must(r.Err(), listBucket, 0)
+	}
+	t.origins = o
+	return o
+}
+
+func writeEach[T any](w *wire.Writer, items []T, write func(*wire.Writer, T)) {
+	w.Len(len(items))
+	for _, item := range items {
+		write(w, item)
+	}
+}
+
+func readEach[T any](r *wire.Reader, read func(*wire.Reader) T) []T {
+	var items []T
+	for range r.Len() {
+		items = append(items, read(r))
+	}
+	return items
+}
+
+func writeInts(w *wire.Writer, numbers ...int) {
+	for _, n := range numbers {
+		w.Int(int64(n))
+	}
+}
+
+func readInts(r *wire.Reader, numbers ...*int) {
+	for _, n := range numbers {
+		*n = int(r.Int())
+	}
+}
+
+func writePlace(w *wire.Writer, p Place) {
+	w.Text(p.File)
+	writeInts(w, p.Line)
+}
+
+func readPlace(r *wire.Reader) Place { return Place{r.Text(), int(r.Int())} }
+
+func writeRead(w *wire.Writer, read Read) {
+	w.Len(int(read.Kind))
+	w.Text(read.Name, read.Key)
+	writeInts(w, read.Def, read.Seen)
+	writePlace(w, read.At)
+}
+
+func readRead(r *wire.Reader) Read {
+	read := Read{Kind: ReadKind(r.UpTo(int(readKinds - 1)))}
+	r.Into(&read.Name, &read.Key)
+	readInts(r, &read.Def, &read.Seen)
+	read.At = readPlace(r)
+	return read
+}
+
+func writeTouch(w *wire.Writer, t Touch) {
+	w.Len(int(t.Kind))
+	writeInts(w, t.Step)
+	writePlace(w, t.At)
+	writeEach(w, t.Reads, writeRead)
+}
+
+func readTouch(r *wire.Reader) Touch {
+	return Touch{TouchKind(r.UpTo(int(touchKinds - 1))), int(r.Int()), readPlace(r), readEach(r, readRead)}
+}
+
+func writeWrite(w *wire.Writer, write *Write) {
+	w.Len(int(write.Kind))
+	w.Text(write.Path, write.Level, write.Source, write.Loading)
+	writeInts(w, write.Step)
+	writePlace(w, write.At)
+	writePlace(w, write.Via)
+	writeEach(w, write.Leaves, func(w *wire.Writer, leaf Leaf) {
+		own := leaf.Path == write.Path
+		w.Flags(leaf.Lazy, own)
+		w.Text(leaf.Value, leaf.Digest)
+		if !own {
+			w.Text(leaf.Path)
+		}
+	})
+	writeEach(w, write.Reads, writeRead)
+}
+
+func readWrite(r *wire.Reader) *Write {
+	write := &Write{Kind: WriteKind(r.UpTo(int(writeKinds - 1)))}
+	r.Into(&write.Path, &write.Level, &write.Source, &write.Loading)
+	readInts(r, &write.Step)
+	write.At, write.Via = readPlace(r), readPlace(r)
+	write.Leaves = readEach(r, func(r *wire.Reader) Leaf {
+		leaf, own := Leaf{Path: write.Path}, false
+		r.Flags(&leaf.Lazy, &own)
+		r.Into(&leaf.Value, &leaf.Digest)
+		if !own {
+			leaf.Path = r.Text()
+		}
+		return leaf
+	})
+	write.Reads = readEach(r, readRead)
+	return write
+}
+
+func writeLoadedFile(w *wire.Writer, f *LoadedFile) {
+	w.Text(f.File, f.Recipe, f.IncludedBy)
+	writePlace(w, f.IncludedAt)
+	writeEach(w, f.Reads, writeRead)
+}
+
+func readLoadedFile(r *wire.Reader) *LoadedFile {
+	f := &LoadedFile{}
+	r.Into(&f.File, &f.Recipe, &f.IncludedBy)
+	f.IncludedAt, f.Reads = readPlace(r), readEach(r, readRead)
+	return f
+}
+
+func writeCheckout(w *wire.Writer, c *Checkout) {
+	w.Text(c.Dir, c.Commit)
+	writeEach(w, c.Holds, func(w *wire.Writer, h Holding) { w.Text(h.Name, h.Path) })
+}
+
+func readCheckout(r *wire.Reader) *Checkout {
+	return &Checkout{r.Text(), r.Text(), readEach(r, func(r *wire.Reader) Holding { return Holding{r.Text(), r.Text()} })}
+}

@@ -15,6 +15,8 @@ type Health struct {
 	Messages int      `json:"messages"`
 	Runs     int      `json:"runs"`
 	Problems []string `json:"problems"`
+	// Format is the version of a sound archive's format.
+	Format int `json:"format"`
 }
 
 // Check reads all of an archive, and compares its indexes with what its messages
@@ -32,7 +34,7 @@ func Check(ctx context.Context, a *store.Archive, progress func(done, total int6
 	}
 	if err == nil {
 		err = viewBoth(copied, rebuilt, func(r, other *store.Reader) {
-			h.Problems = append(h.Problems, r.Differences(other)...)
+			h.Problems, h.Format = append(h.Problems, r.Differences(other)...), r.Format()
 			for _, t := range r.Timelines() {
 				h.Runs += t.Runs
 			}

@@ -56,6 +56,11 @@ func Run(ctx context.Context, a *store.Archive, paths []string, o Options) (Resu
 	if err != nil {
 		return Result{}, err
 	}
+	if exists {
+		if err := Upgrade(ctx, a, o.Progress); err != nil {
+			return Result{}, err
+		}
+	}
 
 	// Reading and storing take a core each. A stream has a reader of its own
 	// under Follow, as it may never end.

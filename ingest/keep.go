@@ -79,7 +79,7 @@ func (k *keeper) catchUp(idle bool) error {
 
 func (k *keeper) keepBatch(first item, q *queue) error {
 	b := batch{sources: map[string]*source{}}
-	err := k.archive.Update(func(w *store.Writer) error {
+	err := update(k.archive, func(w *store.Writer) error {
 		idle := time.NewTimer(idleTime)
 		defer idle.Stop()
 		end := time.Now().Add(batchTime)

@@ -55,7 +55,8 @@ type delivery struct {
 // NewReceiver returns a Receiver that tells warn of each rejection and warning.
 // It locks the archive only while it has something to store.
 func NewReceiver(a *store.Archive, warn func(string)) *Receiver {
-	r := &Receiver{update: a.Update, warn: warn, waiting: make(chan *delivery)}
+	r := &Receiver{warn: warn, waiting: make(chan *delivery)}
+	r.update = func(fn func(*store.Writer) error) error { return update(a, fn) }
 	go r.keepAll()
 	return r
 }

@@ -82,7 +82,7 @@ func (r *Reader) readAll() {
 func (r *Reader) Differences(rebuilt *Reader) (problems []string) {
 	// These do not derive from messages, or may rightly hold more than a rebuild
 	// does, or say only how values are stored.
-	apart := []string{sourceTable, rejectedTable, secretTable, streamTable, changeTable}
+	apart := []string{sourceTable, rejectedTable, secretTable, serialTable, cursorTable, streamTable, changeTable}
 	names := maps.Clone(r.root.tables)
 	maps.Copy(names, rebuilt.root.tables)
 	for _, name := range slices.Sorted(maps.Keys(names)) {

@@ -20,6 +20,7 @@ type Rewritten struct {
 // Rewrite builds a new archive beside this one, and renames it into place. It
 // calls fill twice: first while the old one stays in use, and then, with last set
 // and writers held off, for what has arrived since. Readers never wait.
+// Cursors stay valid, if fill keeps the messages in their order.
 func (a *Archive) Rewrite(keepOld bool, fill func(draft *Archive, last bool) error) (Rewritten, error) {
 	file, ok := a.db.(*kv.File)
 	if !ok {
@@ -38,7 +39,8 @@ func (a *Archive) Rewrite(keepOld bool, fill func(draft *Archive, last bool) err
 	done, err := d.Replace(keepOld, func() error {
 		var last *root
 		if callers = fill(draft, true); callers == nil {
-			callers = draft.Update(func(w *Writer) error { last = w.root; return nil })
+			h := a.heritage()
+			callers = draft.Update(func(w *Writer) error { w.inherit(h); last = w.root; return nil })
 		}
 		if callers != nil {
 			return callers

@@ -11,7 +11,7 @@ import (
 )
 
 // FormatVersion is the version of the archives that this release writes.
-const FormatVersion = 1
+const FormatVersion = 2
 
 // The buckets of numbered values. Only meta's are ever replaced.
 const (
@@ -90,6 +90,10 @@ type Reader struct {
 	tables    map[string]*table.Table
 	timelines *timelines
 }
+
+// Format returns the version of the archive's format. One that is older than
+// FormatVersion is read as it is, and should be upgraded before it is written to.
+func (r *Reader) Format() int { return int(r.root.version) }
 
 // Writer adds to the archive within one transaction, and sees its own writes.
 type Writer struct{ *Reader }

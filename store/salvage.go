@@ -21,7 +21,7 @@ type Remains struct {
 // salvagedBuckets hold the messages, what does not derive from them, and what
 // tells which runs there were.
 var salvagedBuckets = []string{messageBucket, skeletonBucket, metaBucket, listBucket,
-	orderTable, sourceTable, rejectedTable, secretTable, timelineTable, runTable}
+	orderTable, sourceTable, rejectedTable, secretTable, serialTable, cursorTable, timelineTable, runTable}
 
 // Salvage searches every page of the archive's file for values. It refuses a
 // file that never was an archive, and one of a newer format.

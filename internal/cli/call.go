@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"time"
@@ -55,6 +56,13 @@ func (c *call) archive() (*store.Archive, error) {
 		return nil, err
 	}
 	return store.Open(path), nil
+}
+
+// upgrade brings an archive to the current format, before a command writes to it.
+func (c *call) upgrade(a *store.Archive) error {
+	return c.interruptible(func(ctx context.Context, progress func(done, total int64)) error {
+		return ingest.Upgrade(ctx, a, progress)
+	})
 }
 
 // source returns what a query reads: the archive, or the files of --from.

@@ -54,7 +54,11 @@ func runCheck(c *call) error {
 	case err != nil:
 		return err
 	case h.OK:
-		return c.printer().Outcome(h, fmt.Sprintf("The archive is sound: %s, %s.", count(h.Messages, "message"), count(h.Runs, "run")))
+		sentence := fmt.Sprintf("The archive is sound: %s, %s.", count(h.Messages, "message"), count(h.Runs, "run"))
+		if h.Format < store.FormatVersion {
+			sentence += fmt.Sprintf(" It has format %d, and the next write upgrades it to %d.", h.Format, store.FormatVersion)
+		}
+		return c.printer().Outcome(h, sentence)
 	}
 	problems := strings.Join(h.Problems[:min(len(h.Problems), shownProblems)], "; ")
 	if more := len(h.Problems) - shownProblems; more > 0 {

@@ -41,8 +41,8 @@ func runNote(c *call) error {
 	if err != nil {
 		return err
 	}
-	// Update would create an archive that is missing.
-	if err := a.View(func(*store.Reader) error { return nil }); err != nil {
+	// This also fails for a missing archive, which Update would create.
+	if err := c.upgrade(a); err != nil {
 		return err
 	}
 	var id string

@@ -54,6 +54,13 @@ func runPrune(c *call) error {
 	if err != nil {
 		return err
 	}
+	// What why needs is best told from today's records. But a disk with no room for
+	// a whole copy may have room for the pruned one, which has the new format too.
+	if !c.Bool("dry-run") {
+		if err := c.upgrade(a); errors.Is(err, errStopped) {
+			return err
+		}
+	}
 	var out pruned
 	var removal ingest.Removal
 	err = a.View(func(r *store.Reader) (err error) {
@@ -107,6 +114,8 @@ func planPrune(c *call, q *query.Query) (r ingest.Removal, spared int, err error
 	return r, e.Spared, err
 }
 
+var errStopped = errors.New("stopped early; the archive is as it was")
+
 // interruptible runs work that leaves the archive as it was when a signal ends it.
 func (c *call) interruptible(work func(context.Context, func(done, total int64)) error) error {
 	ctx, stop := signal.NotifyContext(c.Context.Context, os.Interrupt, syscall.SIGTERM)
@@ -116,7 +125,7 @@ func (c *call) interruptible(work func(context.Context, func(done, total int64))
 	defer bar.clear()
 	err := work(ctx, bar.update)
 	if errors.Is(err, context.Canceled) {
-		return errors.New("stopped early; the archive is as it was")
+		return errStopped
 	}
 	return err
 }

@@ -85,14 +85,7 @@ func TestSIGKILLDuringARewrite(t *testing.T) {
 func TestAFullDisk(t *testing.T) {
 	t.Parallel()
 	s, text := newSite(t), sample(t, "mixed08/data-collector.json.gz")
-	small := filepath.Join(s.dir, "small")
-	s.must(os.Mkdir(small, 0o700))
-	s.db = filepath.Join(small, "runlog.db")
-	limit, free := []string{"sh", "-c", `ulimit -f 200 && exec "$@"`, "sh"}, func() {}
-	if runtime.GOOS == "linux" && exec.Command("mount", "-t", "tmpfs", "-o", "size=160k", "tmpfs", small).Run() == nil {
-		t.Cleanup(func() { _ = exec.Command("umount", small).Run() })
-		limit, free = nil, func() { s.must(exec.Command("mount", "-o", "remount,size=8m", small).Run()) }
-	}
+	limit, free := s.smallDisk(t, 160, 200)
 	first := join(lines(text)[:2])
 	s.append(first)
 	s.run("ingest", s.log)

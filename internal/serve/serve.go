@@ -108,6 +108,10 @@ func Listen(c Config) (*Server, error) {
 		}
 		return nil, fmt.Errorf("cannot listen on %s: %w", c.Address, err)
 	}
+	// With the port open, a client that comes during an upgrade waits, and loses no run.
+	if err := ingest.Upgrade(context.Background(), c.Archive, nil); err != nil {
+		return nil, errors.Join(err, s.listener.Close())
+	}
 	if secure != nil {
 		s.listener, s.scheme = tls.NewListener(s.listener, secure), "https"
 	}

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"runlog/query/internal/evidence"
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -62,13 +64,13 @@ func (c *change) earlier(floor time.Time) iter.Seq[*store.Run] {
 // formerSelf returns the timeline that a renamed node continues: one with the
 // same entity_uuid that ended before this one began. One that went on is a clone.
 func (q *Query) formerSelf(t *store.Timeline) *store.Timeline {
-	oldest := first(q.r.RunsSince(t, time.Time{}), anyRun)
+	oldest := pick.Head(q.r.RunsSince(t, time.Time{}))
 	if oldest.Entity == "" {
 		return nil
 	}
 	var latest *store.Run
 	for other := range q.r.Entities(oldest.Entity) {
-		last := first(q.r.Runs(other, time.Time{}), anyRun)
+		last := pick.Head(q.r.Runs(other, time.Time{}))
 		if other.Tool == t.Tool && last.Compare(oldest) < 0 && (latest == nil || last.Compare(latest) > 0) {
 			latest = last
 		}
@@ -143,10 +145,10 @@ func (c *change) sight(v *runView) bool {
 		return true
 	}
 	if status == store.Failed && a.Path != "" && !c.touched.found() {
-		c.doubt = fmt.Sprintf("it failed in run %s, which may have left it half changed", shortID(v.Run))
+		c.doubt = fmt.Sprintf("it failed in run %s, which may have left it half changed", words.Run(v.Run))
 	}
 	if c.passedOver == "" {
-		c.passedOver = fmt.Sprintf("its status in run %s was %s", shortID(v.Run), status)
+		c.passedOver = fmt.Sprintf("its status in run %s was %s", words.Run(v.Run), status)
 	}
 	return false
 }
@@ -159,7 +161,7 @@ func (c *change) everConverged() bool {
 
 func (c *change) noteAbsence(run *store.Run) {
 	if run.Status == store.Unfinished {
-		c.doubt = fmt.Sprintf("run %s never finished, and may have changed things that are not on record", shortID(run))
+		c.doubt = fmt.Sprintf("run %s never finished, and may have changed things that are not on record", words.Run(run))
 	}
 }
 
@@ -183,7 +185,7 @@ func (c *change) noteDistance() {
 	case c.before.Timeline() != c.Timeline():
 		c.doubt = fmt.Sprintf("it is compared with %s, which had the same entity_uuid", c.before.Node)
 	case c.q.r.Pruned(c.Timeline(), c.before.Start, c.Start):
-		c.doubt = fmt.Sprintf("runs since %s have been pruned, and what they changed is not on record", shortID(c.before))
+		c.doubt = fmt.Sprintf("runs since %s have been pruned, and what they changed is not on record", words.Run(c.before))
 	}
 }
 

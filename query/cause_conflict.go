@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -32,7 +33,7 @@ func (c *change) conflict() (Cause, bool) {
 	other := c.touched.action()
 	if a.Path != "" && !sameResource(other, a) && other.Changed() && c.base.found() && !leftAlike(other, a) && !c.wantsOtherwise() &&
 		len(deviations(other, a)) == 0 {
-		return say(other, likely, fmt.Sprintf("it found the path as that one had left it in run %s", shortID(c.touched.Run)))
+		return say(other, likely, fmt.Sprintf("it found the path as that one had left it in run %s", words.Run(c.touched.Run)))
 	}
 	// A command that edits a managed file on every run is the commonest conflict.
 	if s := c.meddler(); s.found() && c.base.found() && !isType(s.action().Type, "package") {

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"runlog/query/internal/evidence"
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -114,12 +116,12 @@ func (c *change) weighFiles(s *suspect, files []string) {
 			return slices.Contains([]string{"libraries", "resources", "providers", "definitions", "recipes"}, kind)
 		}},
 	} {
-		if s.Files = filter(files, reach.reaches); len(s.Files) > 0 {
+		if s.Files = pick.All(files, reach.reaches); len(s.Files) > 0 {
 			var paths []string
 			for _, file := range s.Files {
 				paths = append(paths, strings.TrimPrefix(file, s.Cookbook+"/"))
 			}
-			s.Summary += ": " + names(paths, "and") + " changed"
+			s.Summary += ": " + words.List(paths, "and") + " changed"
 			s.read, s.Evidence, s.weight = reach.read, reach.evidence, oddsRelease
 			if reach.read == readUnknown {
 				s.weight = oddsOtherCode

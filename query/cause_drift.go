@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -68,21 +70,21 @@ func (c *change) drift() (Cause, bool) {
 		return Cause{}, false
 	}
 	a := c.action()
-	found := filter(deviations(c.touched.action(), a), func(d deviation) bool { return d.corrected })
+	found := pick.All(deviations(c.touched.action(), a), func(d deviation) bool { return d.corrected })
 	// A pruned run may have made the change that would pass for drift here.
 	if len(found) == 0 || c.touched.Timeline() == c.Timeline() && c.touched.ID != c.ID && c.q.r.Pruned(c.Timeline(), c.touched.Start, c.Start) {
 		return Cause{}, false
 	}
-	cause := Cause{Kind: kindDrift, Certainty: c.proven(), Evidence: fmt.Sprintf("it was not as run %s had left it", shortID(c.touched.Run))}
+	cause := Cause{Kind: kindDrift, Certainty: c.proven(), Evidence: fmt.Sprintf("it was not as run %s had left it", words.Run(c.touched.Run))}
 	var what []string
 	for _, d := range found {
 		what = append(what, d.describe(a))
 		if d.property == "checksum" {
 			cause.Edited = c.edited()
-			cause.Evidence = fmt.Sprintf("its checksum was not the one that run %s had left", shortID(c.touched.Run))
+			cause.Evidence = fmt.Sprintf("its checksum was not the one that run %s had left", words.Run(c.touched.Run))
 		}
 	}
-	cause.Summary = names(what, "and") + " outside Chef"
+	cause.Summary = words.List(what, "and") + " outside Chef"
 	// Only a file's state is measured on both sides, and a command may be the outsider.
 	if suspect := c.meddler(); suspect.found() {
 		cause.Certainty, cause.Summary = likely, cause.Summary+", or by "+suspect.action().Resource()

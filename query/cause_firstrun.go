@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -32,5 +33,5 @@ func (c *change) neverConverged() (Cause, bool) {
 		return Cause{}, false
 	}
 	return Cause{Kind: kindFirstRun, Certainty: likely, Summary: "this is the first time on record that it converged",
-		Evidence: fmt.Sprintf("its status in run %s was %s", shortID(c.prior.Run), c.prior.action().Status)}, true
+		Evidence: fmt.Sprintf("its status in run %s was %s", words.Run(c.prior.Run), c.prior.action().Status)}, true
 }

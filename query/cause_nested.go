@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -25,7 +27,7 @@ func (c *change) nested() []Cause {
 		return nil
 	}
 	causes := c.follow(cause, children)
-	causes[0].Summary = names(causes[0].By, "and") + " changed inside it"
+	causes[0].Summary = words.List(causes[0].By, "and") + " changed inside it"
 	return causes
 }
 
@@ -59,8 +61,8 @@ func (q *Query) inferChildren(s sighting) []int {
 		children = append(children, i)
 	}
 	// The time to spare can cover a neighbour too. Children often bear their parent's name.
-	if named := filter(children, func(i int) bool { return strings.Contains(s.actions[i].Name, parent.Name) }); len(named) > 0 {
-		children = filter(children, func(i int) bool { return i >= named[len(named)-1] })
+	if named := pick.All(children, func(i int) bool { return strings.Contains(s.actions[i].Name, parent.Name) }); len(named) > 0 {
+		children = pick.All(children, func(i int) bool { return i >= named[len(named)-1] })
 	}
 	slices.Reverse(children)
 	return children

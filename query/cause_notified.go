@@ -3,6 +3,7 @@ package query
 import (
 	"slices"
 
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -23,9 +24,9 @@ func (c *change) notified() []Cause {
 	case len(by) == 0:
 		causes[0].Summary = "another resource notified it"
 	case cause.Certainty == certain:
-		causes[0].Summary = names(by, "and") + " notified it"
+		causes[0].Summary = words.List(by, "and") + " notified it"
 	default:
-		causes[0].Summary = names(by, "or") + " notified it"
+		causes[0].Summary = words.List(by, "or") + " notified it"
 	}
 	return causes
 }

@@ -6,8 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
+	"runlog/query/internal/pick"
+	"runlog/query/internal/policy"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -21,10 +22,10 @@ func (c *change) policy() []*suspect {
 		if in.Kind != store.Policy || in.Name != "revision" || in.Before == nil || in.After == nil {
 			continue
 		}
-		if before, after := c.q.lock(in.Before.Value), c.q.lock(in.After.Value); before != nil && after != nil {
-			return c.relocked(editedCookbooks(before, after))
+		if before, after := policy.Lock(c.q.r, in.Before.Value), policy.Lock(c.q.r, in.After.Value); before != nil && after != nil {
+			return c.relocked(policy.Edited(before, after))
 		}
-		name := c.q.policyOf(c.Run).Name
+		name := policy.Of(c.q.r, c.Run).Name
 		return []*suspect{{weight: oddsPolicy, Cause: Cause{Kind: kindPolicy, Policy: name,
 			Before: jsonString(in.Before.Value), After: jsonString(in.After.Value),
 			Summary:  fmt.Sprintf("policy %s went from revision %.10s to %.10s", name, in.Before.Value, in.After.Value),
@@ -57,23 +58,23 @@ func (c *change) relocked(edited []string) []*suspect {
 
 // withPolicies names the policy that each attribute, cookbook and run-list item came from.
 func (c *change) withPolicies(causes []Cause) []Cause {
-	var tree *policyTree
+	var tree *policy.Tree
 	for i := range causes {
 		cause := &causes[i]
 		if c.Tool != store.Chef || cause.Kind != kindAttribute && cause.Kind != kindCookbook && cause.Kind != kindRunList {
 			continue
 		}
 		if tree == nil {
-			top := c.q.policyOf(c.Run)
+			top := policy.Of(c.q.r, c.Run)
 			if top.Revision == "" {
 				break
 			}
-			if tree = c.q.policyTree(top); !tree.atHand() {
+			if tree = policy.Load(c.q.r, top); !tree.AtHand() {
 				break
 			}
 		}
 		if origin, verb := c.origin(tree, cause); origin.Policy != nil {
-			clause := fmt.Sprintf("; it %s from policy %s", verb, names(append([]string{*origin.Policy}, origin.Also...), "and"))
+			clause := fmt.Sprintf("; it %s from policy %s", verb, words.List(append([]string{*origin.Policy}, origin.Also...), "and"))
 			if cause.Policy, cause.Summary = *origin.Policy, cause.Summary+clause; cause.Bare != "" {
 				cause.Bare += clause
 			}
@@ -83,24 +84,24 @@ func (c *change) withPolicies(causes []Cause) []Cause {
 }
 
 // origin returns where the subject of a cause "comes" from, or "used to come" from.
-func (c *change) origin(tree *policyTree, cause *Cause) (origin Origin, verb string) {
+func (c *change) origin(tree *policy.Tree, cause *Cause) (origin policy.Origin, verb string) {
 	switch cause.Kind {
 	case kindCookbook:
-		if locked := lockedCookbook(tree.lock, cause.Cookbook); locked != nil {
-			origin = tree.cookbookOrigin(*locked)
+		if locked := policy.Cookbook(tree.Lock, cause.Cookbook); locked != nil {
+			origin = tree.CookbookOrigin(*locked)
 		}
 	case kindRunList:
 		origin = c.joinedOrigin(tree, cause.Cookbook)
 	case kindAttribute:
-		now := c.q.settingOf(c.Run, tree, cause.Attribute, string(cause.After))
+		now := tree.Setting(c.q.r.Inputs(c.Run).Find(store.Attribute, cause.Attribute))
 		if now != nil {
-			return tree.attributeOrigin(now), "comes"
+			return tree.AttributeOrigin(now), "comes"
 		}
 		// A policy also changes an attribute by ceasing to set it.
 		if before := c.comparedRun(); before != nil {
-			old := c.q.policyTree(c.q.policyOf(before))
-			if was := c.q.settingOf(before, old, cause.Attribute, string(cause.Before)); was != nil && lockedAttribute(tree.lock, was.Level, was.Name) == nil {
-				return old.attributeOrigin(was), "used to come"
+			old := policy.Load(c.q.r, policy.Of(c.q.r, before))
+			if was := old.Setting(c.q.r.Inputs(before).Find(store.Attribute, cause.Attribute)); was != nil && policy.Attribute(tree.Lock, was) == nil {
+				return old.AttributeOrigin(was), "used to come"
 			}
 		}
 	}
@@ -115,49 +116,27 @@ func (c *change) comparedRun() *store.Run {
 	return c.q.newChange(c.sighting).lastFullRun()
 }
 
-// settingOf returns the setting in a run's lock that gave an attribute its
-// value, or nil. Within a level, Chef joins a policy's array to a cookbook's.
-func (q *Query) settingOf(run *store.Run, tree *policyTree, name, value string) *store.Input {
-	effective := q.r.Inputs(run).Find(store.Attribute, name)
-	if effective == nil || effective.Value != value || !tree.atHand() {
-		return nil
-	}
-	setting := lockedAttribute(tree.lock, effective.Level, name)
-	if setting == nil || setting.Value != value && !holdsAll(value, setting.Value) {
-		return nil
-	}
-	return setting
-}
-
-// holdsAll reports whether the array whole has all the elements of the array part.
-func holdsAll(whole, part string) bool {
-	elements := gjson.Parse(whole).Array()
-	return isArray(whole) && isArray(part) && part != "[]" && !slices.ContainsFunc(gjson.Parse(part).Array(), func(e gjson.Result) bool {
-		return !slices.ContainsFunc(elements, func(o gjson.Result) bool { return o.Raw == e.Raw })
-	})
-}
-
 // joinedOrigin returns the origin of the new run-list items, if they have but
 // one. Those of the cookbook count alone, when there are any.
-func (c *change) joinedOrigin(tree *policyTree, cookbook string) Origin {
+func (c *change) joinedOrigin(tree *policy.Tree, cookbook string) policy.Origin {
 	before := c.comparedRun()
 	if before == nil {
-		return Origin{}
+		return policy.Origin{}
 	}
-	joined := filter(tree.lock.RunList, func(r store.LockedRecipe) bool {
+	joined := pick.All(tree.Lock.RunList, func(r store.LockedRecipe) bool {
 		return slices.Contains(c.RunList, r.Item) && !slices.Contains(before.RunList, r.Item)
 	})
-	if own := filter(joined, func(r store.LockedRecipe) bool { return strings.HasPrefix(r.Item, "recipe["+cookbook+"::") }); len(own) > 0 {
+	if own := pick.All(joined, func(r store.LockedRecipe) bool { return strings.HasPrefix(r.Item, "recipe["+cookbook+"::") }); len(own) > 0 {
 		joined = own
 	}
-	var policy *string
+	var name *string
 	for _, item := range joined {
-		origin := tree.recipeOrigins(item)[0]
-		if policy = cmp.Or(policy, origin.Policy); origin.Policy == nil || *origin.Policy != *policy {
-			return Origin{}
+		origin := tree.RecipeOrigins(item)[0]
+		if name = cmp.Or(name, origin.Policy); origin.Policy == nil || *origin.Policy != *name {
+			return policy.Origin{}
 		}
 	}
-	return Origin{Policy: policy}
+	return policy.Origin{Policy: name}
 }
 
 // pinned reports whether the policy proves that the resource's cookbook was not edited.
@@ -165,11 +144,11 @@ func (c *change) pinned() bool {
 	if c.before == nil {
 		return false
 	}
-	old, current := c.q.policyOf(c.before).Revision, c.q.policyOf(c.Run).Revision
+	old, current := policy.Of(c.q.r, c.before).Revision, policy.Of(c.q.r, c.Run).Revision
 	if old == "" || old == current {
 		return old != ""
 	}
 	owner, _ := c.owner()
-	before, after := c.q.lock(old), c.q.lock(current)
-	return before != nil && after != nil && !slices.Contains(editedCookbooks(before, after), owner.Cookbook)
+	before, after := policy.Lock(c.q.r, old), policy.Lock(c.q.r, current)
+	return before != nil && after != nil && !slices.Contains(policy.Edited(before, after), owner.Cookbook)
 }

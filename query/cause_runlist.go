@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -37,11 +38,11 @@ func (c *change) runList() (Cause, bool) {
 		return Cause{}, false
 	}
 	cause := Cause{Kind: kindRunList, Certainty: likely, Cookbook: owner.Cookbook, Summary: "recipe[" + loaded.Name + "] joined the run list",
-		Evidence: fmt.Sprintf("run %s did not have it", shortID(c.before))}
+		Evidence: fmt.Sprintf("run %s did not have it", words.Run(c.before))}
 	roles := strings.Split(loaded.Value, "\n")
 	switch {
 	case loaded.Level == store.Included:
-		cause.Summary = fmt.Sprintf("%s joined the run list, and brought in recipe[%s]", names(joined, "and"), loaded.Name)
+		cause.Summary = fmt.Sprintf("%s joined the run list, and brought in recipe[%s]", words.List(joined, "and"), loaded.Name)
 		return cause, true
 	case c.Partial:
 		cause.Summary += " for this run alone (-o)"

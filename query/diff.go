@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -100,7 +102,7 @@ func (q *Query) Diff(before, after string) (Diff, error) {
 	out.Before, out.After, out.Context = q.run(old), q.run(run), append(out.Context, q.caveats(old, run)...)
 	// A run that never converged lacks much, which is no sign that it has gone.
 	whole := measured(old) && measured(run)
-	changes := filter(q.r.DiffInputs(old, run), func(in store.InputChange) bool { return whole || howChanged(in) == wasChanged })
+	changes := pick.All(q.r.DiffInputs(old, run), func(in store.InputChange) bool { return whole || howChanged(in) == wasChanged })
 	for _, in := range changes {
 		out.addInput(in)
 	}
@@ -128,15 +130,15 @@ func (q *Query) runBefore(run *store.Run) (before *store.Run, context []string, 
 	var passed []string
 	for before := range q.newChange(sighting{runView: q.view(run)}).earlier(time.Time{}) {
 		if !measured(before) || before.DryRun {
-			passed = append(passed, shortID(before))
+			passed = append(passed, words.Run(before))
 			continue
 		}
 		if len(passed) > 0 {
-			context = append(context, "passed over "+names(passed, "and")+", which never converged")
+			context = append(context, "passed over "+words.List(passed, "and")+", which never converged")
 		}
 		return before, context, nil
 	}
-	return nil, nil, &NotFoundError{Message: fmt.Sprintf("no run on record converged on %s before %s", run.Node, shortID(run)),
+	return nil, nil, &NotFoundError{Message: fmt.Sprintf("no run on record converged on %s before %s", run.Node, words.Run(run)),
 		Hint: "name two runs, or see this one with runlog show"}
 }
 
@@ -144,9 +146,9 @@ func (q *Query) caveats(old, run *store.Run) []string {
 	var all []string
 	for _, r := range []*store.Run{old, run} {
 		if !measured(r) {
-			all = append(all, fmt.Sprintf("run %s never converged, so only the values that both runs have are compared", shortID(r)))
+			all = append(all, fmt.Sprintf("run %s never converged, so only the values that both runs have are compared", words.Run(r)))
 		} else if r.Partial && r.Tool == store.Chef {
-			all = append(all, fmt.Sprintf("run %s had a run list of its own (-o), and loaded only what that needs", shortID(r)))
+			all = append(all, fmt.Sprintf("run %s had a run list of its own (-o), and loaded only what that needs", words.Run(r)))
 		}
 	}
 	if old.Timeline() == run.Timeline() && old.Compare(run) < 0 && q.r.Pruned(run.Timeline(), old.Start, run.Start) {

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/policy"
 	"runlog/store"
 )
 
@@ -17,7 +19,7 @@ func runListChanges(old, run *store.Run, changes []store.InputChange) []ItemChan
 		}
 	}
 	was, is := spelledOut(old.RunList), spelledOut(run.RunList)
-	kept := filter(was, func(item string) bool { return slices.Contains(is, item) })
+	kept := pick.All(was, func(item string) bool { return slices.Contains(is, item) })
 	for _, item := range is {
 		if !slices.Contains(was, item) {
 			add(ItemChange{Item: item, Change: wasAdded})
@@ -28,7 +30,7 @@ func runListChanges(old, run *store.Run, changes []store.InputChange) []ItemChan
 			kept = slices.DeleteFunc(kept, func(o string) bool { return o == item })
 		}
 	}
-	for _, item := range filter(was, func(item string) bool { return !slices.Contains(is, item) }) {
+	for _, item := range pick.All(was, func(item string) bool { return !slices.Contains(is, item) }) {
 		add(ItemChange{Item: item, Change: wasRemoved})
 	}
 	for _, in := range changes {
@@ -62,18 +64,18 @@ func spelledOut(items []string) []string {
 
 func (q *Query) diffPolicies(d *Diff, old, run *store.Run) {
 	revision := func(run *store.Run) *PolicyRevision {
-		p := q.policyOf(run)
+		p := policy.Of(q.r, run)
 		return optional(PolicyRevision{p.Name, valueOf(q.r.Inputs(run).Find(store.Policy, "group")), p.Revision})
 	}
 	d.Policy = &PolicyChange{Before: revision(old), After: revision(run)}
-	before, after := q.lock(q.policyOf(old).Revision), q.lock(q.policyOf(run).Revision)
+	before, after := policy.Lock(q.r, policy.Of(q.r, old).Revision), policy.Lock(q.r, policy.Of(q.r, run).Revision)
 	if before == nil || after == nil {
 		if d.Policy.Before != nil && d.Policy.After != nil && d.Policy.Before.Revision != d.Policy.After.Revision {
 			d.Context = append(d.Context, "with the locks of both revisions ingested, edited cookbooks and includes would show")
 		}
 		return
 	}
-	for _, name := range editedCookbooks(before, after) {
+	for _, name := range policy.Edited(before, after) {
 		q.addEdited(d, run, name)
 	}
 	for _, in := range pins(before).Diff(pins(after)) {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -99,12 +101,12 @@ func (q *Query) diffResources(d *Diff, old, run *store.Run) {
 				optional(was.telling.Status.String()), status, changes})
 		}
 	}
-	for _, was := range filter(before.all, func(o *outcome) bool { return !o.matched && !o.handler }) {
+	for _, was := range pick.All(before.all, func(o *outcome) bool { return !o.matched && !o.handler }) {
 		lone(was.telling, run, ResourceChange{Change: wasRemoved, Before: optional(was.telling.Status.String())})
 	}
 	for _, r := range []*store.Run{old, run} {
 		if n := unreached[r]; n > 0 {
-			d.Context = append(d.Context, fmt.Sprintf("run %s did not reach %d of the other's resources, which are left out", shortID(r), n))
+			d.Context = append(d.Context, fmt.Sprintf("run %s did not reach %d of the other's resources, which are left out", words.Run(r), n))
 		}
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -65,7 +67,7 @@ func (q *Query) Drift(f DriftFilter) (List[Drift], error) {
 // chefTimelines returns the timelines in scope whose tool reports what it found.
 func (q *Query) chefTimelines() ([]*store.Timeline, error) {
 	timelines, err := q.timelines()
-	return filter(timelines, func(t *store.Timeline) bool { return t.Tool == store.Chef }), err
+	return pick.All(timelines, func(t *store.Timeline) bool { return t.Tool == store.Chef }), err
 }
 
 // drift turns a slip into its answer, unless Chef itself may account for it.
@@ -102,6 +104,6 @@ func newDrift(a *store.Action, from entry, deviations []deviation) Drift {
 			out.Uncorrected = append(out.Uncorrected, d.property)
 		}
 	}
-	out.Summary, out.Corrected = names(what, "and"), len(out.Uncorrected) == 0
+	out.Summary, out.Corrected = words.List(what, "and"), len(out.Uncorrected) == 0
 	return out
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -41,7 +42,7 @@ func (q *Query) Files(f FileFilter) (List[File], error) {
 		}
 		byPlace[at].resources = append(byPlace[at].resources, k)
 	}
-	paths = filter(paths, func(p *managedPath) bool {
+	paths = pick.All(paths, func(p *managedPath) bool {
 		p.change = q.lastChange(p.resources, f.Window)
 		return p.change.found() || f.All && f.Since.IsZero()
 	})
@@ -109,7 +110,7 @@ func (q *Query) inventory(t *store.Timeline) *inventory {
 	full := &inventory{paths: map[string]*store.Action{}}
 	// A playbook covers only a part of a node, and a skipped task names no path.
 	if t.Tool == store.Chef {
-		full.run = first(q.r.Runs(t, time.Time{}), isFull)
+		full.run = pick.First(q.r.Runs(t, time.Time{}), isFull)
 	}
 	if full.run != nil {
 		for _, a := range q.r.Actions(full.run) {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -43,7 +45,7 @@ func (q *Query) Why(resource, run string) (Change, error) {
 	var since *store.Run
 	if last := q.lastChange(found, Window{}); last.found() {
 		out, since = q.explain(last), last.Run
-		found = filter(found, func(k known) bool { return k.timeline == since.Timeline() })
+		found = pick.All(found, func(k known) bool { return k.timeline == since.Timeline() })
 	}
 	if now := q.standing(found, since); now != "" {
 		out.Context = append(out.Context, now)
@@ -70,7 +72,7 @@ func (q *Query) whyIn(resource, name string) (Change, error) {
 	} else if i >= 0 {
 		what = "its status there is " + v.actions[i].Status.String()
 	}
-	return Change{}, &NotFoundError{Message: fmt.Sprintf("%s did not change in run %s: %s", found[0].resource(), shortID(run), what),
+	return Change{}, &NotFoundError{Message: fmt.Sprintf("%s did not change in run %s: %s", found[0].resource(), words.Run(run), what),
 		Hint: "runlog history lists the runs that changed it"}
 }
 
@@ -124,7 +126,7 @@ func laterFirst(a, b sighting) int {
 // would surprise: it fails, it is skipped, or it is no longer managed.
 func (q *Query) standing(resources []known, since *store.Run) string {
 	t := resources[0].timeline
-	run := first(q.r.Runs(t, time.Time{}), func(run *store.Run) bool { return run.Converged() && !run.Partial })
+	run := pick.First(q.r.Runs(t, time.Time{}), func(run *store.Run) bool { return run.Converged() && !run.Partial })
 	if run == nil || t.Tool != store.Chef || since != nil && run.Compare(since) <= 0 {
 		return ""
 	}
@@ -133,14 +135,14 @@ func (q *Query) standing(resources []known, since *store.Run) string {
 	i := v.last(len(v.actions), func(a *store.Action) bool { return isAny(resources, a) || path != "" && a.Path == path })
 	switch {
 	case i < 0 && run.Status == store.Success:
-		return fmt.Sprintf("the last full run, %s, does not manage it", shortID(run))
+		return fmt.Sprintf("the last full run, %s, does not manage it", words.Run(run))
 	case i < 0 || v.actions[i].Action == "nothing":
 	case v.actions[i].Status == store.Failed:
-		return fmt.Sprintf("it failed in run %s: %s", shortID(run), firstLine(v.actions[i].Error))
+		return fmt.Sprintf("it failed in run %s: %s", words.Run(run), words.FirstLine(v.actions[i].Error))
 	case v.actions[i].Status == store.Skipped:
-		return fmt.Sprintf("run %s skipped it: %s", shortID(run), v.actions[i].Guard)
+		return fmt.Sprintf("run %s skipped it: %s", words.Run(run), v.actions[i].Guard)
 	case v.actions[i].Status == store.Unprocessed:
-		return fmt.Sprintf("run %s failed before it got there", shortID(run))
+		return fmt.Sprintf("run %s failed before it got there", words.Run(run))
 	}
 	return ""
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -144,9 +145,9 @@ func completed(a, before *store.Action) *store.Action {
 func (l *ledger) doubt(e entry) string {
 	switch {
 	case l.unfinished != nil && l.unfinished.Compare(*e.run) > 0:
-		return fmt.Sprintf("run %s never finished, and may have done it", shortID(l.unfinished))
+		return fmt.Sprintf("run %s never finished, and may have done it", words.Run(l.unfinished))
 	case e.failedIn != nil:
-		return fmt.Sprintf("it failed in run %s, which may have left it half changed", shortID(e.failedIn))
+		return fmt.Sprintf("it failed in run %s, which may have left it half changed", words.Run(e.failedIn))
 	}
 	return ""
 }

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"runlog/query/internal/disk"
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -49,7 +51,7 @@ func (q *Query) Managed() (Managed, error) {
 	t := timelines[0]
 	l, full := q.newLedger(t, false), q.inventory(t)
 	l.follow(time.Time{}, func(*store.Run, slip) {})
-	last := first(q.r.Runs(t, time.Time{}), anyRun)
+	last := pick.Head(q.r.Runs(t, time.Time{}))
 	var out Managed
 	for _, path := range slices.Sorted(maps.Keys(l.entries)) {
 		e := *l.entries[path]
@@ -105,7 +107,7 @@ func (m Managed) Compare(root string, limit int) (LiveDrift, error) {
 		}
 	}
 	if len(in.strangers) > 0 {
-		out.Context = append(out.Context, "not compared, as the root's /etc/passwd or /etc/group lacks the name: "+names(in.strangers, "and"))
+		out.Context = append(out.Context, "not compared, as the root's /etc/passwd or /etc/group lacks the name: "+words.List(in.strangers, "and"))
 	}
 	out.List = cut(all, limit)
 	return out, nil

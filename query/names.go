@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -28,7 +29,7 @@ func (q *Query) RunsStarting(prefix string, limit int) (List[Run], error) {
 		return answers(runs, q.run), err
 	}
 	timelines, err := q.timelines()
-	runs := filter(slices.Collect(q.r.RunsWithPrefix(prefix)), func(run *store.Run) bool { return slices.Contains(timelines, run.Timeline()) })
+	runs := pick.All(slices.Collect(q.r.RunsWithPrefix(prefix)), func(run *store.Run) bool { return slices.Contains(timelines, run.Timeline()) })
 	slices.SortFunc(runs, func(a, b *store.Run) int { return b.Compare(a) })
 	return answers(cut(runs, limit), q.run), err
 }

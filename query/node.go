@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -18,7 +19,7 @@ func (q *Query) Nodes() ([]Node, error) {
 		}
 		n := &nodes[len(nodes)-1]
 		n.Tools, n.Runs, n.Entities = append(n.Tools, string(t.Tool)), n.Runs+t.Runs, append(n.Entities, entities[t]...)
-		if run := first(q.r.Runs(t, time.Time{}), anyRun); lastRuns[t.Node] == nil || run.Compare(lastRuns[t.Node]) > 0 {
+		if run := pick.Head(q.r.Runs(t, time.Time{})); lastRuns[t.Node] == nil || run.Compare(lastRuns[t.Node]) > 0 {
 			lastRuns[t.Node], n.LastRun, n.LastStart, n.LastStatus = run, run.ID, run.Start, run.Status.String()
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -53,7 +54,7 @@ func (q *Query) Noisy(w Window) (Survey[Noisy], error) {
 	var out Survey[Noisy]
 	var all []*noise
 	// Every job of Ganeti's is an order to change something.
-	for _, t := range filter(timelines, func(t *store.Timeline) bool { return t.Tool != store.Ganeti }) {
+	for _, t := range pick.All(timelines, func(t *store.Timeline) bool { return t.Tool != store.Ganeti }) {
 		var counts tallies[noise]
 		for _, run := range out.span(q, t, w) {
 			actions := q.r.Actions(run)
@@ -61,7 +62,7 @@ func (q *Query) Noisy(w Window) (Survey[Noisy], error) {
 				n.count(run, actions[i], i)
 			}
 		}
-		all = append(all, filter(counts.all, q.isNoisy)...)
+		all = append(all, pick.All(counts.all, q.isNoisy)...)
 	}
 	slices.SortStableFunc(all, func(a, b *noise) int {
 		return cmp.Or(cmp.Compare(b.share(), a.share()), b.changed-a.changed, strings.Compare(a.oldestChange.Resource(), b.oldestChange.Resource()))

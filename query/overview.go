@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -119,7 +120,7 @@ type runOutcome struct {
 func runOutcomeOf(run *store.Run) runOutcome {
 	o := runOutcome{timeline: run.Timeline(), status: run.Status, dry: run.DryRun}
 	if e := run.Error; e != nil {
-		o.class, o.title, o.message = e.Class, e.Title, firstLine(e.Message)
+		o.class, o.title, o.message = e.Class, e.Title, words.FirstLine(e.Message)
 	}
 	return o
 }

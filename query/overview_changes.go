@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -92,8 +93,8 @@ func (q *Query) tallyChanges(runs []*store.Run, noisy []Noisy) *changeTally {
 // shares gives out overviewChanges in rounds, one to each resource and files
 // first, so that a busy resource cannot crowd out a quiet one.
 func (t *changeTally) shares() map[*talliedResource]int {
-	waiting := slices.Concat(filter(t.resources, func(r *talliedResource) bool { return r.isFile }),
-		filter(t.resources, func(r *talliedResource) bool { return !r.isFile }))
+	waiting := slices.Concat(pick.All(t.resources, func(r *talliedResource) bool { return r.isFile }),
+		pick.All(t.resources, func(r *talliedResource) bool { return !r.isFile }))
 	shares := map[*talliedResource]int{}
 	for left := overviewChanges; left > 0 && len(waiting) > 0; left-- {
 		r := waiting[0]

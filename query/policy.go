@@ -5,9 +5,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/policy"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -26,7 +28,7 @@ type Policy struct {
 	Attributes []PolicyAttribute `json:"attributes"`
 	RunList    []PolicyRecipe    `json:"run_list"`
 	Conflicts  []PolicyConflict  `json:"conflicts"`
-	// Context says which locks are not at hand, and where an include was overruled.
+	// Context says which locks are not at hand, and where an include was Overruled.
 	Context []string `json:"context"`
 }
 
@@ -66,6 +68,43 @@ type PolicyRecipe struct {
 	Origin
 }
 
+// Origin is the policy that a cookbook, an attribute or a run-list item came from.
+type Origin struct {
+	// Policy is nil when a lock that could tell is not at hand. Candidates
+	// then names the policies that it may be.
+	Policy     *string  `json:"policy"`
+	Candidates []string `json:"candidates,omitempty"`
+	// Also names the other policies that bring the very same.
+	Also []string `json:"also,omitempty"`
+}
+
+// PolicyConflict is a disagreement between policies that Chef does not resolve.
+type PolicyConflict struct {
+	// Kind is cookbook, attribute or loop.
+	Kind      string `json:"kind"`
+	Summary   string `json:"summary"`
+	Cookbook  string `json:"cookbook,omitempty"`
+	Attribute string `json:"attribute,omitempty"`
+	// Policies names those that disagree, or that make the loop.
+	Policies []string      `json:"policies"`
+	Claims   []PolicyClaim `json:"claims"`
+}
+
+// PolicyClaim is what one policy asks for: a cookbook's version or an attribute's value.
+type PolicyClaim struct {
+	Policy    string          `json:"policy"`
+	Attribute string          `json:"attribute,omitempty"`
+	Value     json.RawMessage `json:"value"`
+}
+
+// Whether the lock of a policy is at hand.
+const (
+	lockFound         = "found"
+	lockMissing       = "missing"
+	lockOtherRevision = "other-revision"
+	lockLoop          = "loop"
+)
+
 // Policy returns the policy of a run. Where no run is called name, it is a
 // lock's name or the start of its revision.
 func (q *Query) Policy(name string) (Policy, error) {
@@ -77,17 +116,17 @@ func (q *Query) Policy(name string) (Policy, error) {
 	}
 	// A run that is still going has said nothing of its policy yet.
 	if name == "" && len(q.r.Inputs(run)) == 0 {
-		run = cmp.Or(first(q.r.Before(run), func(run *store.Run) bool { return len(q.r.Inputs(run)) > 0 }), run)
+		run = cmp.Or(pick.First(q.r.Before(run), func(run *store.Run) bool { return len(q.r.Inputs(run)) > 0 }), run)
 	}
-	top := q.policyOf(run)
+	top := policy.Of(q.r, run)
 	if top.Name == "" && top.Revision == "" {
 		return Policy{}, q.noPolicy(run)
 	}
-	out := q.describePolicy(q.policyTree(top))
+	out := q.describePolicy(policy.Load(q.r, top))
 	inputs := q.r.Inputs(run)
 	out.RunID, out.Node, out.Group = &run.ID, &run.Node, optional(valueOf(inputs.Find(store.Policy, "group")))
 	if out.Status != lockFound {
-		for _, in := range filter(inputs, func(in *store.Input) bool { return in.Kind == store.Cookbook }) {
+		for _, in := range pick.All(inputs, func(in *store.Input) bool { return in.Kind == store.Cookbook }) {
 			out.Cookbooks = append(out.Cookbooks, PolicyCookbook{Cookbook: in.Name, Version: in.Value})
 		}
 		for _, item := range run.RunList {
@@ -99,9 +138,9 @@ func (q *Query) Policy(name string) (Policy, error) {
 
 func (q *Query) noPolicy(run *store.Run) error {
 	if run.Tool == store.Chef && !measured(run) {
-		return &NotFoundError{Message: fmt.Sprintf("run %s names no policy: it never converged", shortID(run)), Hint: listRuns}
+		return &NotFoundError{Message: fmt.Sprintf("run %s names no policy: it never converged", words.Run(run)), Hint: listRuns}
 	}
-	return &NotFoundError{Message: fmt.Sprintf("run %s on %s used no policy", shortID(run), run.Node),
+	return &NotFoundError{Message: fmt.Sprintf("run %s on %s used no policy", words.Run(run), run.Node),
 		Hint: "name a run or a --node that uses a Policyfile"}
 }
 
@@ -109,18 +148,18 @@ func (q *Query) noPolicy(run *store.Run) error {
 // no other includes. If there is none, it fails with noRun.
 func (q *Query) policyByLock(name string, noRun error) (Policy, error) {
 	all := q.r.Policies()
-	found := filter(all, func(p store.LockInclude) bool { return p.Name == name })
+	found := pick.All(all, func(p store.LockInclude) bool { return p.Name == name })
 	if len(found) == 0 {
-		found = filter(all, func(p store.LockInclude) bool { return strings.HasPrefix(p.Revision, strings.ToLower(name)) })
+		found = pick.All(all, func(p store.LockInclude) bool { return strings.HasPrefix(p.Revision, strings.ToLower(name)) })
 	}
 	if name == "" && len(all) > 1 {
 		included := map[string]bool{}
 		for _, p := range all {
-			for _, include := range q.lock(p.Revision).Includes {
+			for _, include := range policy.Lock(q.r, p.Revision).Includes {
 				included[include.Name] = true
 			}
 		}
-		if tops := filter(all, func(p store.LockInclude) bool { return !included[p.Name] }); len(tops) > 0 {
+		if tops := pick.All(all, func(p store.LockInclude) bool { return !included[p.Name] }); len(tops) > 0 {
 			found = tops
 		}
 	}
@@ -128,7 +167,7 @@ func (q *Query) policyByLock(name string, noRun error) (Policy, error) {
 	case 0:
 		return Policy{}, noRun
 	case 1:
-		return q.describePolicy(q.policyTree(found[0])), nil
+		return q.describePolicy(policy.Load(q.r, found[0])), nil
 	}
 	ambiguous := &UsageError{Message: fmt.Sprintf("no run is meant, and %d locks could be", len(found)), Hint: "give a lock's name, or the start of its revision"}
 	for _, p := range found {
@@ -137,42 +176,49 @@ func (q *Query) policyByLock(name string, noRun error) (Policy, error) {
 	return Policy{}, ambiguous
 }
 
-func (q *Query) describePolicy(t *policyTree) Policy {
-	top := q.describeInclude(t, map[*policyTree]bool{})
-	out := Policy{Name: t.Name, Revision: optional(t.Revision), Status: top.Status, Includes: top.Includes, Conflicts: t.conflicts()}
-	for _, p := range filter(t.reach(func(*policyTree) bool { return true }), (*policyTree).absent) {
+func (q *Query) describePolicy(t *policy.Tree) Policy {
+	top := q.describeInclude(t, map[*policy.Tree]bool{})
+	out := Policy{Name: t.Name, Revision: optional(t.Revision), Status: top.Status, Includes: top.Includes}
+	for _, c := range t.Conflicts() {
+		conflict := PolicyConflict{Kind: c.Kind, Summary: c.Summary, Cookbook: c.Cookbook, Attribute: c.Attribute, Policies: c.Policies}
+		for _, claim := range c.Claims {
+			conflict.Claims = append(conflict.Claims, PolicyClaim{claim.Policy, claim.Attribute, rawJSON(claim.Value)})
+		}
+		out.Conflicts = append(out.Conflicts, conflict)
+	}
+	for _, p := range pick.All(t.All(), (*policy.Tree).Absent) {
 		out.Context = append(out.Context, q.absence(p))
 	}
-	if !t.atHand() {
+	if !t.AtHand() {
 		return out
 	}
-	for _, c := range t.lock.Cookbooks {
-		out.Cookbooks = append(out.Cookbooks, PolicyCookbook{c.Name, c.Version, c.Identifier, c.Commit, t.cookbookOrigin(c)})
+	for _, c := range t.Lock.Cookbooks {
+		out.Cookbooks = append(out.Cookbooks, PolicyCookbook{c.Name, c.Version, c.Identifier, c.Commit, Origin(t.CookbookOrigin(c))})
 	}
-	for _, in := range t.lock.Attributes {
-		out.Attributes = append(out.Attributes, PolicyAttribute{in.Name, in.Level, rawJSON(in.Value), t.attributeOrigin(in)})
+	for _, in := range t.Lock.Attributes {
+		out.Attributes = append(out.Attributes, PolicyAttribute{in.Name, in.Level, rawJSON(in.Value), Origin(t.AttributeOrigin(in))})
 	}
 	mentions := map[store.LockedRecipe]int{}
-	for _, item := range t.lock.RunList {
-		out.RunList = append(out.RunList, PolicyRecipe{item.Item, item.List, t.recipeOrigins(item)[mentions[item]]})
+	for _, item := range t.Lock.RunList {
+		out.RunList = append(out.RunList, PolicyRecipe{item.Item, item.List, Origin(t.RecipeOrigins(item)[mentions[item]])})
 		mentions[item]++
 	}
-	out.Context = append(out.Context, t.overruled()...)
+	out.Context = append(out.Context, t.Overruled()...)
 	return out
 }
 
-func (q *Query) describeInclude(t *policyTree, described map[*policyTree]bool) PolicyInclude {
+func (q *Query) describeInclude(t *policy.Tree, described map[*policy.Tree]bool) PolicyInclude {
 	out := PolicyInclude{Name: t.Name, Revision: t.Revision, Status: lockFound}
 	switch {
-	case t.loop != nil:
+	case t.Loop != nil:
 		out.Status = lockLoop
-	case t.absent():
+	case t.Absent():
 		if out.Status, out.OtherRevisions = lockMissing, q.revisions(t.Name); len(out.OtherRevisions) > 0 {
 			out.Status = lockOtherRevision
 		}
 	case !described[t]:
 		described[t] = true
-		for _, include := range t.includes {
+		for _, include := range t.Includes {
 			out.Includes = append(out.Includes, q.describeInclude(include, described))
 		}
 	}
@@ -190,7 +236,7 @@ func (q *Query) revisions(name string) []string {
 }
 
 // absence says that a policy's lock is not at hand, and what to do about it.
-func (q *Query) absence(t *policyTree) string {
+func (q *Query) absence(t *policy.Tree) string {
 	if t.Revision == "" {
 		return fmt.Sprintf("the revision of %s is not on record, so no lock can stand for it", t.Name)
 	}
@@ -200,23 +246,3 @@ func (q *Query) absence(t *policyTree) string {
 	}
 	return fmt.Sprintf("the lock of %s is %s; give runlog ingest the %s.lock.json of revision %.10s", t.Name, what, t.Name, t.Revision)
 }
-
-// overruled says where a policy has something else than an include, with no conflict.
-func (t *policyTree) overruled() []string {
-	var sentences []string
-	for _, p := range t.reach((*policyTree).atHand) {
-		for _, include := range filter(p.includes, (*policyTree).atHand) {
-			if edited := editedCookbooks(include.lock, p.lock); len(edited) > 0 {
-				sentences = append(sentences, fmt.Sprintf("%s locks other content than %s does, under the same version, for %s", p.Name, include.Name, names(edited, "and")))
-			}
-			for _, in := range include.lock.Attributes {
-				if value := valueOf(lockedAttribute(p.lock, in.Level, in.Name)); value != in.Value && isArray(value) && isArray(in.Value) {
-					sentences = append(sentences, fmt.Sprintf("%s does not keep the array that %s gives %s: the last one wins", p.Name, include.Name, in.Name))
-				}
-			}
-		}
-	}
-	return slices.Compact(sentences)
-}
-
-func isArray(value string) bool { return strings.HasPrefix(value, "[") }

@@ -3,6 +3,7 @@ package query
 import (
 	"iter"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -81,7 +82,7 @@ func (c *change) followed(in store.InputChange) (moved, stayed int) {
 		if v.Compare(c.before) > 0 && v.Compare(c.Run) < 0 {
 			continue // part of the change that is being explained
 		}
-		before := first(c.q.r.Before(v.Run), (*store.Run).Converged)
+		before := pick.First(c.q.r.Before(v.Run), (*store.Run).Converged)
 		if c.q.r.Pruned(v.Timeline(), before.Start, v.Start) {
 			continue // the two may have changed in different runs
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -57,7 +58,7 @@ func (q *Query) findNode(all []*store.Timeline) (string, error) {
 		func(t *store.Timeline) bool { return strings.HasPrefix(strings.ToLower(t.Node), lower) },
 		func(t *store.Timeline) bool { return q.r.Entities(lower)[t] != nil },
 	} {
-		switch nodes := nodeNames(filter(all, matches)); len(nodes) {
+		switch nodes := nodeNames(pick.All(all, matches)); len(nodes) {
 		case 0:
 		case 1:
 			return nodes[0], nil
@@ -74,16 +75,6 @@ func nodeNames(timelines []*store.Timeline) []string {
 		names = append(names, t.Node)
 	}
 	return slices.Compact(names)
-}
-
-func filter[T any](all []T, keep func(T) bool) []T {
-	var kept []T
-	for _, item := range all {
-		if keep(item) {
-			kept = append(kept, item)
-		}
-	}
-	return kept
 }
 
 // merge returns the first items of sequences that are each in order.
@@ -119,16 +110,6 @@ func answers[T, A any](list List[T], answer func(T) A) List[A] {
 	return out
 }
 
-// first returns the first run that accept takes, or nil.
-func first(runs iter.Seq[*store.Run], accept func(*store.Run) bool) *store.Run {
-	for run := range runs {
-		if accept(run) {
-			return run
-		}
-	}
-	return nil
-}
-
 func anyRun(*store.Run) bool { return true }
 
 // optional gives JSON null for the zero value.
@@ -138,12 +119,4 @@ func optional[T comparable](value T) *T {
 		return nil
 	}
 	return &value
-}
-
-// shortID is how sentences name a run: a UUID by its first eight digits.
-func shortID(run *store.Run) string {
-	if len(run.ID) == 36 && run.ID[8] == '-' {
-		return run.ID[:8]
-	}
-	return run.ID
 }

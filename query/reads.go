@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"runlog/query/internal/evidence"
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -90,7 +91,7 @@ func (c *change) tracedChanges(kind store.InputKind, hook string) (changes []sto
 	if c.before == nil || c.step(c.index) == nil || !c.hooked(hook) || !c.q.view(c.before).hooked(hook) {
 		return nil, false
 	}
-	return filter(c.q.view(c.before).trace.Inputs.Diff(c.trace.Inputs), func(in store.InputChange) bool { return in.Kind == kind }), true
+	return pick.All(c.q.view(c.before).trace.Inputs.Diff(c.trace.Inputs), func(in store.InputChange) bool { return in.Kind == kind }), true
 }
 
 // fullyTraced reports whether every input that the drop-in can see is on record

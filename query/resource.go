@@ -9,6 +9,7 @@ import (
 
 	"github.com/xrash/smetrics"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -82,8 +83,8 @@ func (q *Query) matchResource(name string, timelines []*store.Timeline) []known 
 		inner := strings.TrimSuffix(rest, "]")
 		// An unprocessed resource keeps its unresolved type, and has no history under it.
 		alike := q.catalogue(timelines, func(k known) bool { return k.Name == inner && isType(k.Type, kind) })
-		if exact := filter(alike, func(k known) bool { return k.Type == kind && !k.Converged.IsZero() }); len(exact) > 0 {
-			return filter(alike, func(k known) bool { return k.Type == kind })
+		if exact := pick.All(alike, func(k known) bool { return k.Type == kind && !k.Converged.IsZero() }); len(exact) > 0 {
+			return pick.All(alike, func(k known) bool { return k.Type == kind })
 		} else if len(alike) > 0 {
 			return alike
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -38,7 +39,7 @@ func (q *Query) Expired(now time.Time, keep time.Duration) (Expiry, error) {
 	}
 	e := Expiry{Cutoffs: map[string]time.Time{}}
 	for _, t := range q.r.Timelines() {
-		latest := first(q.r.Runs(t, time.Time{}), anyRun).Start
+		latest := pick.Head(q.r.Runs(t, time.Time{})).Start
 		if latest.After(now) {
 			latest = now
 		}
@@ -85,7 +86,7 @@ func (n *needs) add(runs ...*store.Run) {
 }
 
 func (n *needs) unneeded() []*store.Run {
-	return filter(n.old, func(run *store.Run) bool { return !n.ids[run.ID] })
+	return pick.All(n.old, func(run *store.Run) bool { return !n.ids[run.ID] })
 }
 
 // lastCauses is a resource's last change, and its causes before the prune.
@@ -99,7 +100,7 @@ func (n *needs) find(timelines []*store.Timeline) {
 	var changes []lastCauses
 	for _, t := range timelines {
 		runs := n.q.r.Runs(t, time.Time{})
-		n.add(first(runs, anyRun), first(runs, isFull), first(runs, func(run *store.Run) bool { return run.Converged() && !run.Partial }))
+		n.add(pick.Head(runs), pick.First(runs, isFull), pick.First(runs, func(run *store.Run) bool { return run.Converged() && !run.Partial }))
 		var unchanged []known
 		for _, k := range n.q.catalogue([]*store.Timeline{t}, anyResource) {
 			if s := n.q.lastChange([]known{k}, Window{}); s.found() {
@@ -142,7 +143,7 @@ func (n *needs) addChange(s sighting) {
 		}
 	}
 	if c.before == nil {
-		n.addSince(first(n.q.r.RunsSince(s.Timeline(), time.Time{}), anyRun), s.Run) // to stay the first run for certain
+		n.addSince(pick.Head(n.q.r.RunsSince(s.Timeline(), time.Time{})), s.Run) // to stay the first run for certain
 	}
 }
 
@@ -171,7 +172,7 @@ func (n *needs) addEvidence(in *Query, c lastCauses) {
 	for id := range q.views {
 		run := n.q.r.Run(id)
 		n.add(run)
-		n.addSince(first(n.q.r.Before(run), (*store.Run).Converged), run)
+		n.addSince(pick.First(n.q.r.Before(run), (*store.Run).Converged), run)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -48,7 +49,7 @@ func (q *Query) run(run *store.Run) Run {
 		Partial: run.Partial, RunList: append([]string{}, run.RunList...), Trail: q.trail(run)}
 	switch {
 	case run.Tool != store.Chef:
-	case run.Status == store.Unfinished && first(q.r.After(run), anyRun) != nil:
+	case run.Status == store.Unfinished && pick.Head(q.r.After(run)) != nil:
 		out.Ending = "killed"
 	case run.Status == store.Failure && run.Total == 0:
 		out.Ending = "never-converged"

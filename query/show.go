@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -26,7 +27,7 @@ func (q *Query) Show(name string, f ActionFilter) (RunDetail, error) {
 	v := q.view(run)
 	if f.MaxNesting != nil && v.trace == nil && len(v.actions) > 0 {
 		return RunDetail{}, &UsageError{
-			Message: fmt.Sprintf("--max-nesting needs runlog's drop-in: Chef's own file has no nesting, and run %s has nothing else", shortID(run)),
+			Message: fmt.Sprintf("--max-nesting needs runlog's drop-in: Chef's own file has no nesting, and run %s has nothing else", words.Run(run)),
 			Hint:    "runlog setup installs the drop-in for the runs to come"}
 	}
 	actions, durations := make([]Action, len(v.actions)), q.r.Durations(run)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"runlog/query/internal/evidence"
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -24,7 +25,7 @@ func (c *change) shownInputs() *shownInputs {
 		return shown
 	}
 	shown := &shownInputs{actions: map[string][]int{}, unexplained: map[string]int{}}
-	values, work := filter(c.inputs, isValue), 0
+	values, work := pick.All(c.inputs, isValue), 0
 	before := c.q.view(c.before)
 	for i, a := range c.actions {
 		if !c.changed(i) || stateless(a) {

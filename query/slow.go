@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -74,7 +75,7 @@ func (q *Query) Slow(w Window) (Timing, error) {
 				}
 			}
 		}
-		for _, c := range filter(costs.all, func(c *cost) bool { return c.withChildren > 0 }) {
+		for _, c := range pick.All(costs.all, func(c *cost) bool { return c.withChildren > 0 }) {
 			all = append(all, c.answer())
 		}
 	}
@@ -84,7 +85,7 @@ func (q *Query) Slow(w Window) (Timing, error) {
 	slices.SortStableFunc(all, func(a, b Slow) int {
 		return cmp.Or(cmp.Compare(b.TotalMS, a.TotalMS), strings.Compare(a.Resource, b.Resource))
 	})
-	out.List, out.Slower = cut(all, w.Limit), filter(all, func(s Slow) bool { return s.Slower })
+	out.List, out.Slower = cut(all, w.Limit), pick.All(all, func(s Slow) bool { return s.Slower })
 	slices.SortStableFunc(out.Slower, func(a, b Slow) int { return cmp.Compare(*b.RecentMS-*b.EarlierMS, *a.RecentMS-*a.EarlierMS) })
 	return out, err
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -81,7 +82,7 @@ func (c *change) taskUnknown() Cause {
 	case value(a.Before, "no_log") != "":
 		cause.Evidence = "no_log hides its result"
 	case old.Status == store.Skipped:
-		look = "its when condition and the variables in that: run " + shortID(c.base.Run) + " skipped it"
+		look = "its when condition and the variables in that: run " + words.Run(c.base.Run) + " skipped it"
 	case old.Path != "" && a.Path == "":
 		look, cause.Evidence = "whether the playbook ran with --check, and then at its variables", "its result names no file, as in check mode, though it did before"
 	case earlier >= 0 && !c.leavesOtherwise():

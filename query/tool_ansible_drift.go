@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -165,18 +167,18 @@ func (c *change) taskDrift() (Cause, bool) {
 	if !l.by.found() || l.by.ID != c.ID && c.q.r.Pruned(c.Timeline(), l.by.Start, c.Start) {
 		return Cause{}, false
 	}
-	cause := Cause{Kind: kindDrift, Certainty: certain, Summary: names(l.deviations(a), "and"),
-		Evidence: fmt.Sprintf("it was not as run %s had left it", shortID(l.by.Run))}
+	cause := Cause{Kind: kindDrift, Certainty: certain, Summary: words.List(l.deviations(a), "and"),
+		Evidence: fmt.Sprintf("it was not as run %s had left it", words.Run(l.by.Run))}
 	if cause.Summary == "" {
 		if !l.isRestored(a) {
 			return Cause{}, false
 		}
 		cause.Certainty, cause.Summary = likely, "it was changed"
-		cause.Evidence = fmt.Sprintf("the task had to change it, to leave it just as run %s had", shortID(l.by.Run))
+		cause.Evidence = fmt.Sprintf("the task had to change it, to leave it just as run %s had", words.Run(l.by.Run))
 	}
 	cause.Summary += " outside Ansible"
 	if chef := c.chefChange(l.by.time()); chef.found() {
-		cause.Evidence += fmt.Sprintf("; Chef's %s changed it in run %s", chef.action().Resource(), shortID(chef.Run))
+		cause.Evidence += fmt.Sprintf("; Chef's %s changed it in run %s", chef.action().Resource(), words.Run(chef.Run))
 	}
 	if l.suspect != nil {
 		cause.Certainty, cause.Evidence = likely, cause.Evidence+"; "+l.suspect.Resource()+" ran in between, and may have done it"
@@ -228,7 +230,7 @@ func (l legacy) isRestored(a *store.Action) bool {
 
 // chefChange returns Chef's last change of the path on this node since a time.
 func (c *change) chefChange(since time.Time) sighting {
-	timelines := filter(c.q.r.Timelines(), func(t *store.Timeline) bool { return t.Node == c.Node && t.Tool == store.Chef })
+	timelines := pick.All(c.q.r.Timelines(), func(t *store.Timeline) bool { return t.Node == c.Node && t.Tool == store.Chef })
 	resources := c.q.catalogue(timelines, func(k known) bool { return k.Path == c.action().Path })
 	return c.q.lastChange(resources, Window{Since: since, Until: c.time()})
 }

@@ -4,6 +4,8 @@ import (
 	"iter"
 	"slices"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -31,7 +33,7 @@ func (c *change) handlerCauses() []Cause {
 	}
 	causes := c.follow(cause, notifiers)
 	if causes[0].Summary = "a task notified it"; len(notifiers) > 0 {
-		causes[0].Summary = names(causes[0].By, "or") + " notified it"
+		causes[0].Summary = words.List(causes[0].By, "or") + " notified it"
 	}
 	return causes
 }
@@ -89,9 +91,9 @@ func (c *change) steadiest(candidates []int) []int {
 		}
 		least = min(least, missed[i])
 	}
-	kept := filter(candidates, func(i int) bool { return missed[i] == least })
+	kept := pick.All(candidates, func(i int) bool { return missed[i] == least })
 	isCommand := func(i int) bool { return stateless(c.actions[i]) }
-	return append(filter(kept, func(i int) bool { return !isCommand(i) }), filter(kept, isCommand)...)
+	return append(pick.All(kept, func(i int) bool { return !isCommand(i) }), pick.All(kept, isCommand)...)
 }
 
 // handlerFollowed counts the other complete runs that made a change, by whether the handler ran.

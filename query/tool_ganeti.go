@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -28,7 +30,7 @@ const (
 func (c *change) ganetiCauses() []Cause {
 	trail, _ := splitOperation(c.action())
 	causes := []Cause{statedCause(trail, c.action())}
-	if jobs := filter(trail, isOpcode); len(jobs) > 1 {
+	if jobs := pick.All(trail, isOpcode); len(jobs) > 1 {
 		causes = append(causes, c.parentJob(jobs[len(jobs)-2]))
 	}
 	if c.Status == store.Unfinished && slices.ContainsFunc(trail, isNoded) {
@@ -51,7 +53,7 @@ func isStated(r store.Reason) bool {
 // statedCause quotes the user's reason, or else the first. What is certain is
 // that the operation was asked for with these words, so it claims no more.
 func statedCause(trail []store.Reason, a *store.Action) Cause {
-	stated := filter(trail, isStated)
+	stated := pick.All(trail, isStated)
 	if len(stated) == 0 {
 		return Cause{Kind: kindUnknown, Certainty: possible, Summary: "the request gave no reason",
 			Evidence: "it came" + cmp.Or(channel(trail), " with no origin")}
@@ -91,9 +93,9 @@ func (c *change) parentJob(entry store.Reason) Cause {
 	what := strings.TrimPrefix(entry.Source, ganetiOpcode)
 	for run := range c.q.r.RunsWithPrefix(number + "-") {
 		for _, a := range c.q.r.Actions(run) {
-			if jobs := filter(a.Trail, isOpcode); len(jobs) > 0 && jobs[len(jobs)-1] == entry {
+			if jobs := pick.All(a.Trail, isOpcode); len(jobs) > 0 && jobs[len(jobs)-1] == entry {
 				cause.By = append(cause.By, a.Resource())
-				what = a.Action + " " + names(cause.By, "and")
+				what = a.Action + " " + words.List(cause.By, "and")
 			}
 		}
 	}
@@ -115,7 +117,7 @@ func splitOperation(a *store.Action) (trail []store.Reason, executed time.Time) 
 // it in instance-reason files, and the notes.
 func (q *Query) operationTrail(run *store.Run, a *store.Action) Trail {
 	own, _ := splitOperation(a)
-	own = filter(own, func(r store.Reason) bool { return !isNoded(r) })
+	own = pick.All(own, func(r store.Reason) bool { return !isNoded(r) })
 	var added []store.Reason
 	// The run's trail is those of its files, end to end.
 	follows := len(own) == 0

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"runlog/query/internal/evidence"
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -40,12 +41,12 @@ const (
 // for them.
 func (c *change) weigh(suspects []*suspect) []Cause {
 	suspects = withoutUnread(suspects)
-	settled := filter(suspects, func(s *suspect) bool { return s.Certainty != "" })
-	tied := c.settleTies(filter(suspects, (*suspect).tied))
-	open := filter(suspects, func(s *suspect) bool { return s.Certainty == "" && !slices.Contains(tied, s) })
+	settled := pick.All(suspects, func(s *suspect) bool { return s.Certainty != "" })
+	tied := c.settleTies(pick.All(suspects, (*suspect).tied))
+	open := pick.All(suspects, func(s *suspect) bool { return s.Certainty == "" && !slices.Contains(tied, s) })
 	rest := c.unaccounted(tied)
 	if len(settled) > 0 || len(tied) > 0 && len(rest) == 0 {
-		open = filter(open, func(s *suspect) bool { return s.incidental || s.read == readItself })
+		open = pick.All(open, func(s *suspect) bool { return s.incidental || s.read == readItself })
 		for _, s := range open {
 			s.Certainty, s.Evidence = possible, "it changed in the same run"
 		}
@@ -65,7 +66,7 @@ func (c *change) weigh(suspects []*suspect) []Cause {
 // shows all the same stays if nothing else is left, as it may have come another way.
 func withoutUnread(suspects []*suspect) []*suspect {
 	anyRead := slices.ContainsFunc(suspects, func(s *suspect) bool { return s.read >= readAround })
-	return filter(suspects, func(s *suspect) bool { return s.read != readNot || s.tied() && !anyRead })
+	return pick.All(suspects, func(s *suspect) bool { return s.read != readNot || s.tied() && !anyRead })
 }
 
 func heavierFirst(a, b *suspect) int { return cmp.Compare(b.weight, a.weight) }

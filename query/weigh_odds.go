@@ -6,15 +6,16 @@ import (
 	"strings"
 
 	"runlog/query/internal/evidence"
+	"runlog/query/internal/pick"
 )
 
 // compete shares the odds among the suspects that do not show, and returns the
 // ones worth naming. partly says that ties explain some of the change.
 func (c *change) compete(open []*suspect, rest []evidence.Line, partly bool) []*suspect {
-	c.weighValues(filter(open, (*suspect).isValue), rest)
+	c.weighValues(pick.All(open, (*suspect).isValue), rest)
 	// The revision is the cause only where nothing finer is known.
 	if partly || slices.ContainsFunc(open, func(s *suspect) bool { return s.Kind != kindPolicy && s.weight >= oddsRelease/2 }) || c.fullyTraced() {
-		open = filter(open, func(s *suspect) bool { return s.Kind != kindPolicy })
+		open = pick.All(open, func(s *suspect) bool { return s.Kind != kindPolicy })
 	}
 	unknown := c.unknown()
 	open = append(open, unknown)
@@ -37,7 +38,7 @@ func (c *change) compete(open []*suspect, rest []evidence.Line, partly bool) []*
 		}
 	}
 	explained, listed := partly || open[0].Certainty == likely, 0
-	return filter(open, func(s *suspect) bool {
+	return pick.All(open, func(s *suspect) bool {
 		switch {
 		case s == unknown:
 			return !explained

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"runlog/query/internal/evidence"
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -12,7 +13,7 @@ import (
 // for the same text, the odds decide. It leaves out those that matched by chance.
 func (c *change) settleTies(tied []*suspect) []*suspect {
 	rivals := func(s *suspect) []*suspect {
-		return filter(tied, func(o *suspect) bool { return o != s && s.tie.Competes(o.tie) })
+		return pick.All(tied, func(o *suspect) bool { return o != s && s.tie.Competes(o.tie) })
 	}
 	for i, s := range tied {
 		s.Evidence = cmp.Or(s.Evidence, tieEvidence(s, c.action()))
@@ -28,7 +29,7 @@ func (c *change) settleTies(tied []*suspect) []*suspect {
 			s.weight /= 10 // a domain shows only because the host name does
 		}
 	}
-	kept := filter(tied, func(s *suspect) bool {
+	kept := pick.All(tied, func(s *suspect) bool {
 		others, total := rivals(s), s.weight
 		for _, o := range others {
 			// Facts move together, as cpu.total and cpu.cores do, and any of them tells the story.

@@ -1,12 +1,13 @@
 package query
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -52,7 +53,7 @@ func (c *change) causes() []Cause {
 func (c *change) chefCauses() []Cause {
 	notified := c.notified()
 	if cause, ok := c.firstRun(); ok {
-		return append([]Cause{cause}, filter(notified, func(Cause) bool { return c.trace != nil })...)
+		return append([]Cause{cause}, pick.All(notified, func(Cause) bool { return c.trace != nil })...)
 	}
 	if len(notified) > 0 {
 		// A service can be started for one reason, and restarted for another.
@@ -62,7 +63,7 @@ func (c *change) chefCauses() []Cause {
 		if c.action().Diff == "" {
 			return notified
 		}
-		return append(notified, filter(c.ownCauses(), func(cause Cause) bool { return cause.Certainty != possible })...)
+		return append(notified, pick.All(c.ownCauses(), func(cause Cause) bool { return cause.Certainty != possible })...)
 	}
 	return c.ownCauses()
 }
@@ -71,7 +72,7 @@ func (c *change) chefCauses() []Cause {
 func (c *change) ownCauses() []Cause {
 	c.compare()
 	if cause, ok := c.runList(); ok {
-		return append([]Cause{cause}, filter(c.nested(), func(Cause) bool { return c.trace != nil })...)
+		return append([]Cause{cause}, pick.All(c.nested(), func(Cause) bool { return c.trace != nil })...)
 	}
 	if nested := c.nested(); len(nested) > 0 {
 		return nested
@@ -197,27 +198,10 @@ func (c *change) context() []string {
 		sentences = append(sentences, "Chef gives no diff: "+reason)
 	}
 	if c.base.found() && c.passedOver != "" {
-		sentences = append(sentences, fmt.Sprintf("compared with run %s, where it last converged: %s", shortID(c.base.Run), c.passedOver))
+		sentences = append(sentences, fmt.Sprintf("compared with run %s, where it last converged: %s", words.Run(c.base.Run), c.passedOver))
 	}
 	if c.doubt != "" {
 		sentences = append(sentences, c.doubt)
 	}
 	return sentences
-}
-
-func firstLine(text string) string {
-	line, _, _ := strings.Cut(text, "\n")
-	return line
-}
-
-// names joins names for a sentence, and counts those beyond the first few.
-func names(all []string, and string) string {
-	const most = 4
-	switch n := len(all); {
-	case n > most+1:
-		return fmt.Sprintf("%s %s %d more", strings.Join(all[:most], ", "), and, n-most)
-	case n > 1:
-		return strings.Join(all[:n-1], ", ") + " " + and + " " + all[n-1]
-	}
-	return cmp.Or(all...)
 }

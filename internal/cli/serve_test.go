@@ -173,7 +173,7 @@ func TestServeWithTokenAndTLS(t *testing.T) {
 			method, token string
 			status, runs  int
 		}{{"POST", "", 401, 0}, {"POST", "wrong", 401, 0}, {"POST", "righ", 401, 0}, {"PUT", "right", 405, 0},
-			{"POST", "right", 204, 1}, {"GET", "right", 405, 1}} {
+			{"POST", "right", 204, 1}, {"GET", "", 204, 1}} {
 			status, runs := s.send(c.method, c.token, postedLines(t)[0]), len(runlogJSON[[]struct{}](t, "runs", "--db", s.db))
 			if status != c.status || runs != c.runs {
 				t.Errorf("%s %+v: got %d, and %d runs", s.url, c, status, runs)

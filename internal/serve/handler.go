@@ -9,14 +9,17 @@ import (
 	"net"
 	"net/http"
 	"strconv"
-	"sync/atomic"
 	"time"
 
 	"runlog/ingest"
 )
 
 const (
-	tokenHeader = "x-data-collector-token"
+	// TokenHeader carries the token of Chef's data collector.
+	TokenHeader = "x-data-collector-token"
+	// Name is the Server header of every response. It tells runlog forward that
+	// this receiver takes more than Chef's messages.
+	Name = "runlog"
 	// drainTime is how long the rest of a refused body is read and dropped.
 	drainTime = 5 * time.Second
 )
@@ -25,8 +28,7 @@ const (
 type handler struct {
 	*Server
 	receiver *ingest.Receiver
-	// inMemory counts the bytes of all bodies that are not on disk.
-	inMemory atomic.Int64
+	room     room
 }
 
 // refusal is a request's fault, and the status that it earns.
@@ -40,6 +42,7 @@ func (r *refusal) Error() string { return r.cause }
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	sender, _, _ := net.SplitHostPort(r.RemoteAddr)
 	conn := http.NewResponseController(w)
+	w.Header().Set("Server", Name)
 	err := h.take(conn, r, sender)
 	// A deadline fails only on a closed connection, which the write then meets.
 	_ = conn.SetWriteDeadline(time.Now().Add(h.limits.stall))
@@ -64,12 +67,15 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // take returns nil once the request's messages are on disk.
 func (h *handler) take(conn *http.ResponseController, r *http.Request, sender string) error {
 	switch {
+	case r.Method == http.MethodGet || r.Method == http.MethodHead:
+		// A Chef Server's health check. A body that never comes must not hold the connection.
+		return conn.SetReadDeadline(time.Now().Add(h.limits.stall))
 	case r.Method != http.MethodPost:
-		return &refusal{http.StatusMethodNotAllowed, "runlog serve takes only POST, and serves no data"}
-	case h.config.Token != "" && !sameToken(r.Header.Get(tokenHeader), h.config.Token):
-		return &refusal{http.StatusUnauthorized, "the " + tokenHeader + " header is missing or wrong"}
+		return &refusal{http.StatusMethodNotAllowed, "runlog serve takes messages by POST, and serves no data"}
+	case h.config.Token != "" && !sameToken(r.Header.Get(TokenHeader), h.config.Token):
+		return &refusal{http.StatusUnauthorized, "the " + TokenHeader + " header is missing or wrong"}
 	}
-	body := &spool{dir: h.config.SpoolDir, used: &h.inMemory, budget: h.limits.memory}
+	body := &spool{dir: h.config.SpoolDir, used: &h.room, limits: h.limits}
 	defer body.close()
 	if err := h.limits.copyBody(body, conn, r); err != nil {
 		return err
@@ -93,7 +99,7 @@ func refuse(w http.ResponseWriter, r *http.Request, why *refusal) {
 		_ = conn.SetReadDeadline(time.Now().Add(drainTime))
 	}
 	header := w.Header()
-	header.Set("Allow", http.MethodPost)
+	header.Set("Allow", "GET, HEAD, POST")
 	header.Set("Connection", "close")
 	header.Set("Content-Type", "text/plain; charset=utf-8")
 	header.Set("Content-Length", strconv.Itoa(len(text)))

@@ -44,13 +44,15 @@ type limits struct {
 	header, stall, idle time.Duration
 	// rate is how many bytes a second a body must average, after a start of stall.
 	rate int64
-	// body is the size of one body, and memory that of all that are not on disk.
-	body, memory int64
+	// body is the size of one body. memory and disk are those of all bodies there.
+	body, memory, disk int64
+	// ordinary is the size up to which a body may use the last of the disk's share.
+	ordinary int64
 }
 
 func defaultLimits() limits {
 	return limits{header: 10 * time.Second, stall: 20 * time.Second, idle: 30 * time.Second,
-		rate: 2 << 10, body: ingest.MaxMessage, memory: 16 << 20}
+		rate: 2 << 10, body: ingest.MaxMessage, memory: 16 << 20, disk: 256 << 20, ordinary: 2 << 20}
 }
 
 // Address is a host and a port to listen on.

@@ -13,7 +13,6 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -184,11 +183,11 @@ func TestStalledClientsStarveNobody(t *testing.T) {
 }
 
 func TestSpoolsShareOneBudget(t *testing.T) {
-	var used atomic.Int64
+	var used room
 	var spools []*spool
 	want, inMemory := strings.Repeat("0123456789", 300), 0
 	for range 5 {
-		s := &spool{dir: t.TempDir(), used: &used, budget: 5000}
+		s := &spool{dir: t.TempDir(), used: &used, limits: limits{memory: 5000, disk: 1 << 20}}
 		for i := 0; i < len(want); i += 1000 {
 			io.WriteString(s, want[i:i+1000])
 		}
@@ -200,8 +199,53 @@ func TestSpoolsShareOneBudget(t *testing.T) {
 		}
 		s.close()
 	}
-	if inMemory != 4000 || used.Load() != 0 {
-		t.Errorf("%d bytes were in memory, and %d are not given back", inMemory, used.Load())
+	if inMemory != 4000 || used.memory.Load()+used.disk.Load() != 0 {
+		t.Errorf("%d bytes were in memory, and %d and %d are not given back", inMemory, used.memory.Load(), used.disk.Load())
+	}
+}
+
+func TestTheSpoolHasACap(t *testing.T) {
+	const large = 500 << 10
+	s := start(t, func(s *Server) {
+		s.limits.stall, s.limits.memory, s.limits.disk, s.limits.ordinary = time.Hour, 0, 1200<<10, 100<<10
+	})
+	// Two such bodies fit, and a third does not.
+	statuses := make(chan string, 3)
+	var stalled []net.Conn
+	for range 3 {
+		conn := dial(t, s, head(1<<20)+strings.Repeat(" ", large))
+		stalled = append(stalled, conn)
+		go func() { line, _ := bufio.NewReader(conn).ReadString('\n'); statuses <- line }()
+	}
+	if line := <-statuses; !strings.Contains(line, "503") {
+		t.Errorf("a body beyond the cap got %q", line)
+	}
+	if status, text := post(t, s, message("ordinary", 90<<10)); status != 204 {
+		t.Errorf("an ordinary message got %d %s", status, text)
+	}
+	for _, conn := range stalled {
+		conn.Close()
+	}
+	for end := time.Now().Add(30 * time.Second); !has(t, s, "large"); time.Sleep(time.Millisecond) {
+		if status, _ := post(t, s, message("large", 2*large)); time.Now().After(end) {
+			t.Fatalf("the room is not given back: %d", status)
+		}
+	}
+}
+
+func TestAHealthCheckGetsAnEmptySuccess(t *testing.T) {
+	s := start(t, func(s *Server) {
+		s.config.Token, s.config.Warn = "secret", func(message string) { t.Error("it warned:", message) }
+	})
+	for _, ask := range []func(string) (*http.Response, error){http.Get, http.Head} {
+		response, err := ask(s.URL() + "data-collector/v0/")
+		if err != nil {
+			t.Fatal(err)
+		}
+		response.Body.Close()
+		if response.StatusCode != 204 || response.Header.Get("Server") != "runlog" {
+			t.Errorf("got %+v", response)
+		}
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"syscall"
 
 	"runlog/ingest"
+	"runlog/internal/forward"
 	"runlog/query"
 	"runlog/store"
 )
@@ -44,6 +45,7 @@ func classify(err error) failure {
 		usage    *query.UsageError
 		noInput  *ingest.NoInputError
 		unusable *store.Error
+		down     *forward.UnavailableError
 	)
 	switch {
 	case errors.As(err, &notFound):
@@ -54,6 +56,8 @@ func classify(err error) failure {
 		return failure{code: exitUsage, hint: noInput.Hint}
 	case errors.As(err, &unusable):
 		return failure{code: exitUnusable, hint: unusable.Hint}
+	case errors.As(err, &down):
+		return failure{code: exitUnusable, hint: down.Hint}
 	}
 	return failure{code: exitUnusable}
 }

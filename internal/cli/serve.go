@@ -81,7 +81,7 @@ func (c *call) serveConfig() (config serve.Config, err error) {
 	if config.Address, err = serve.ParseAddress(cmp.Or(c.String("listen"), defaultListen)); err != nil {
 		return config, usageError("--listen: "+err.Error(), "for example, --listen "+defaultListen)
 	}
-	if config.Token, err = c.serveToken(); err != nil {
+	if config.Token, err = c.token(); err != nil {
 		return config, err
 	}
 	if config.Token == "" && !config.Address.Loopback() {
@@ -93,7 +93,8 @@ func (c *call) serveConfig() (config serve.Config, err error) {
 	return config, err
 }
 
-func (c *call) serveToken() (string, error) {
+// token returns that of --token-file, or else of the environment, or else "".
+func (c *call) token() (string, error) {
 	text, origin := os.Getenv("RUNLOG_TOKEN"), "$RUNLOG_TOKEN"
 	if c.IsSet("token-file") {
 		origin = c.String("token-file")

@@ -48,8 +48,10 @@ func (s *site) edit(write func(*store.Writer)) {
 }
 
 // serve starts runlog serve, and returns its URL.
-func (s *site) serve(t *testing.T, args ...string) (*exec.Cmd, string) {
-	cmd := s.command(nil, append([]string{"serve", "--json", "--listen", "127.0.0.1:0"}, args...)...)
+func (s *site) serve(t *testing.T) (*exec.Cmd, string) { return s.serveAt(t, "127.0.0.1:0") }
+
+func (s *site) serveAt(t *testing.T, address string) (*exec.Cmd, string) {
+	cmd := s.command(nil, "serve", "--json", "--listen", address)
 	out, err := cmd.StdoutPipe()
 	s.must(err)
 	s.must(cmd.Start())

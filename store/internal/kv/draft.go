@@ -13,7 +13,7 @@ import (
 type Draft struct {
 	File
 	target string
-	turn   *os.File // locked for as long as the draft lasts
+	turn   *Turn // held for as long as the draft lasts
 }
 
 // Draft starts a file to replace f with. A file has one draft at a time, and
@@ -29,7 +29,7 @@ func (f *File) Draft() (*Draft, error) {
 		return nil, err
 	}
 	_ = probe.Close()
-	turn, _, err := openLocked(target+".lock", os.O_RDWR|os.O_CREATE)
+	turn, err := TakeTurn(target + ".lock")
 	if err != nil {
 		return nil, err
 	}
@@ -44,11 +44,7 @@ func (f *File) Draft() (*Draft, error) {
 // Close removes the draft, unless it has replaced its file.
 func (d *Draft) Close() {
 	_ = os.Remove(d.Path)
-	if !renamesOpenFiles {
-		release(d.turn)
-	}
-	_ = os.Remove(d.turn.Name())
-	release(d.turn)
+	d.turn.End()
 }
 
 // Replaced says what Replace did.

@@ -1,8 +1,11 @@
 package report
 
 import (
+	"cmp"
 	"encoding/json"
 	"reflect"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -12,171 +15,241 @@ import (
 
 // masked returns a deep copy of an answer with its secrets hidden. It walks the
 // answer by reflection, so that a new field or type is masked without anyone
-// remembering to. On the way it gives the copy the form that JSON promises:
-// times in UTC, and empty lists in place of nil ones.
+// remembering to; mask_field.go lists the fields that hold names. On the way it
+// gives the copy the form that JSON promises: times in UTC, and empty lists in
+// place of nil ones.
 //
-// A json.RawMessage is masked by the name in its struct's Attribute or Property field.
+// A json.RawMessage is masked by the name in the Attribute or Property field of
+// its struct, or else of the struct that holds that one.
 func masked[T any](m *secret.Masker, answer T) T {
-	w := walker{masker: m, seen: map[string]string{}}
-	w.walk(reflect.ValueOf(&answer).Elem(), "")
+	original := answer
+	names := sync.OnceValue(func() map[string]bool { return namesIn(original) })
+	w := walker{masker: m, seen: map[maskedText]string{}, isName: func(s string) bool { return names()[s] }}
+	w.walk(reflect.ValueOf(&answer).Elem(), surroundings{})
 	return answer
+}
+
+// namesIn returns the names that an answer has in fields of their own.
+func namesIn[T any](answer T) map[string]bool {
+	w := walker{names: map[string]bool{}}
+	w.walk(reflect.ValueOf(&answer).Elem(), surroundings{})
+	return w.names
 }
 
 type walker struct {
 	masker *secret.Masker
-	seen   map[string]string // an answer repeats most of its strings
+	seen   map[maskedText]string // an answer repeats most of its strings
+	isName func(string) bool
+	names  map[string]bool // collects them, unless it is nil
+}
+
+// surroundings are what the structs around a value say about it.
+type surroundings struct {
+	treatment treatment
+	key       string // the attribute or property that it is the value of
+	path      string // the file that it is the diff of
+}
+
+type maskedText struct {
+	surroundings
+	text string
 }
 
 // walk masks v in place, after copying whatever v shares with the original.
-func (w walker) walk(v reflect.Value, key string) {
+func (w walker) walk(v reflect.Value, s surroundings) {
 	switch v.Kind() {
 	case reflect.String:
-		v.SetString(w.text(v.String()))
+		v.SetString(w.text(v.String(), s))
 	case reflect.Pointer:
 		if !v.IsNil() {
-			v.Set(w.copy(v.Elem(), key).Addr())
+			v.Set(w.copy(v.Elem(), s).Addr())
 		}
 	case reflect.Interface:
 		if !v.IsNil() {
-			v.Set(w.copy(v.Elem(), key))
+			v.Set(w.copy(v.Elem(), s))
 		}
 	case reflect.Slice:
-		w.slice(v, key)
+		w.slice(v, s)
 	case reflect.Array:
 		for i := range v.Len() {
-			w.walk(v.Index(i), key)
+			w.walk(v.Index(i), s)
 		}
 	case reflect.Map:
-		w.entries(v, key)
+		w.entries(v, s)
 	case reflect.Struct:
-		w.fields(v)
+		w.fields(v, s.key)
 	}
 }
 
-func (w walker) copy(v reflect.Value, key string) reflect.Value {
+func (w walker) copy(v reflect.Value, s surroundings) reflect.Value {
 	c := reflect.New(v.Type()).Elem()
 	c.Set(v)
-	w.walk(c, key)
+	w.walk(c, s)
 	return c
 }
 
-func (w walker) text(s string) string {
-	if w.masker == nil || s == "" {
-		return s
+func (w walker) text(text string, s surroundings) string {
+	if w.names != nil && (s.treatment == asName || s.treatment == asResource) {
+		w.names[text] = true
 	}
-	out, ok := w.seen[s]
-	if !ok {
-		out = w.masker.Text(s)
-		w.seen[s] = out
+	if w.masker == nil || text == "" || s.treatment == asName {
+		return text
 	}
+	s.key = ""
+	out, ok := w.seen[maskedText{s, text}]
+	if ok {
+		return out
+	}
+	if s.treatment == asResource {
+		out = maskResource(w.masker, text)
+	} else {
+		out = w.masker.Text(text, secret.Context{Path: s.path, Sentence: s.treatment == asSentence, IsName: w.isName})
+	}
+	w.seen[maskedText{s, text}] = out
 	return out
 }
 
-func (w walker) slice(v reflect.Value, key string) {
+// maskResource masks type[name] where the name is a command or a URL. Any other
+// string is a name.
+func maskResource(m *secret.Masker, resource string) string {
+	kind, name, ok := strings.Cut(resource, "[")
+	if !ok || !strings.HasSuffix(name, "]") || strings.ContainsAny(kind, `/\`) {
+		return resource
+	}
+	return kind + "[" + maskName(m, kind, strings.TrimSuffix(name, "]")) + "]"
+}
+
+func maskName(m *secret.Masker, kind, name string) string {
+	isPath := strings.HasPrefix(name, "/") || strings.Contains(name[:min(len(name), 2)], ":")
+	runs := slices.Contains([]string{"execute", "bash", "script", "csh", "ksh", "batch", "powershell_script", "cron", "task"}, kind)
+	if strings.ContainsAny(name, " \t\n") && (runs || !isPath) {
+		return m.Command(name)
+	}
+	return m.URL(name)
+}
+
+func (w walker) slice(v reflect.Value, s surroundings) {
 	if v.Type() == reflect.TypeFor[json.RawMessage]() {
-		v.SetBytes(w.value(key, v.Bytes()))
+		raw, _ := w.value(s.key, v.Bytes())
+		v.SetBytes(raw)
 		return
 	}
 	c := reflect.MakeSlice(v.Type(), v.Len(), v.Len())
 	reflect.Copy(c, v)
 	for i := range c.Len() {
-		w.walk(c.Index(i), key)
+		w.walk(c.Index(i), s)
 	}
 	v.Set(c)
 }
 
-func (w walker) value(key string, raw []byte) []byte {
+func (w walker) value(key string, raw []byte) (masked []byte, changed bool) {
 	if len(raw) == 0 {
-		return nil
+		return nil, false
 	}
 	if !json.Valid(raw) { // one bad value must not cost the whole answer
 		raw, _ = json.Marshal(string(raw))
 	}
-	raw, _ = w.masker.JSON(key, raw)
-	return raw
+	return w.masker.JSON(key, raw, secret.Context{IsName: w.isName})
 }
 
 // entries masks a map, whose keys name its values.
-func (w walker) entries(v reflect.Value, key string) {
+func (w walker) entries(v reflect.Value, s surroundings) {
 	c := reflect.MakeMapWithSize(v.Type(), v.Len())
 	for k, value := range v.Seq2() {
-		path := key + "." + k.String()
-		value = w.copy(value, path)
-		if s, ok := value.Interface().(string); ok {
-			raw, _ := json.Marshal(s)
-			if _, changed := w.masker.JSON(path, raw); changed {
-				value = reflect.ValueOf(secret.Mask)
-			}
+		inner := s
+		inner.key += "." + k.String()
+		if text, ok := value.Interface().(string); ok && s.treatment == asText {
+			raw, _ := json.Marshal(text)
+			raw, _ = w.value(inner.key, raw)
+			_ = json.Unmarshal(raw, &text) // it is a string still
+			value = reflect.ValueOf(text)
+		} else {
+			value = w.copy(value, inner)
 		}
-		c.SetMapIndex(w.copy(k, ""), value)
+		c.SetMapIndex(k, value)
 	}
 	v.Set(c)
 }
 
-func (w walker) fields(v reflect.Value) {
-	if v.CanInterface() {
-		switch s := v.Addr().Interface().(type) {
-		case *time.Time:
-			*s = s.UTC()
-			return
-		case *query.Cause:
-			w.dropQuotedValues(s)
-		}
+func (w walker) fields(v reflect.Value, key string) {
+	if v.Type() == reflect.TypeFor[time.Time]() {
+		v.Set(reflect.ValueOf(v.Interface().(time.Time).UTC()))
+		return
 	}
-	var key string
-	names := fieldNames(v.Type())
-	for i, name := range names {
-		if f := v.Field(i); (name == "Attribute" || name == "Property") && f.Kind() == reflect.String {
-			key = f.String()
-		}
+	s := answerStruct{v, planFields(v.Type())}
+	key = cmp.Or(s.text("Attribute"), s.text("Property"), key)
+	if w.masker != nil {
+		w.dropQuotedValues(s, key)
+		w.maskByNeighbours(v)
 	}
-	for i, name := range names {
-		f := v.Field(i)
-		if name != "" && !(f.Kind() == reflect.String && isOwnWord(name, f.String())) {
-			w.walk(f, key)
+	diff, hasDiff := s.index["Diff"]
+	for i, t := range s.treatments {
+		inner := surroundings{treatment: t, key: key}
+		if hasDiff && i == diff {
+			inner.path = s.text("Path")
+		}
+		if t != skipped {
+			w.walk(v.Field(i), inner)
 		}
 	}
 }
 
-// dropQuotedValues swaps the summary of a cause for one without its values when
-// they are secret. The summary may quote them shortened, and masking it as text
-// would miss that, as it would a short secret.
-func (w walker) dropQuotedValues(c *query.Cause) {
-	_, before := w.masker.JSON(c.Attribute, c.Before)
-	_, after := w.masker.JSON(c.Attribute, c.After)
-	if (before || after) && c.Bare != "" {
-		c.Summary = c.Bare
+// dropQuotedValues swaps a Summary for its Bare form when Before or After is secret.
+// The summary may quote them shortened, and masking it as text would miss that, as
+// it would a short secret.
+func (w walker) dropQuotedValues(s answerStruct, key string) {
+	bare := s.text("Bare")
+	if bare == "" || s.field("Summary").Kind() != reflect.String {
+		return
 	}
-}
-
-// isOwnWord reports whether a field holds a word of runlog's own vocabulary.
-// Those must survive a password such as "unknown".
-func isOwnWord(field, value string) bool {
-	switch field {
-	case "Status", "LastStatus", "State", "Ending", "Tool", "Kind", "Certainty":
-		for _, c := range value {
-			if (c < 'a' || c > 'z') && c != '-' {
-				return false
+	for _, name := range [...]string{"Before", "After"} {
+		if f := s.field(name); f.IsValid() && f.Type() == reflect.TypeFor[json.RawMessage]() {
+			if _, changed := w.value(key, f.Bytes()); changed {
+				s.field("Summary").SetString(bare)
 			}
 		}
-		return true
 	}
-	return false
 }
 
-// fieldNames lists a struct's fields, with "" for those that are not exported.
-func fieldNames(t reflect.Type) []string {
-	if names, ok := fieldCache.Load(t); ok {
-		return names.([]string)
+// maskByNeighbours masks the fields that only their struct's other fields show to be secret.
+func (w walker) maskByNeighbours(v reflect.Value) {
+	if !v.CanInterface() {
+		return
 	}
-	names := make([]string, t.NumField())
-	for i := range names {
-		if f := t.Field(i); f.IsExported() || f.Anonymous && f.Type.Kind() == reflect.Struct {
-			names[i] = f.Name
+	switch s := v.Addr().Interface().(type) {
+	case *query.Action:
+		s.Name = maskName(w.masker, s.Type, s.Name)
+		// Chef redacts a sensitive resource only once it gets there, and does not say which are.
+		if s.Status == "unprocessed" && s.Command != "" {
+			s.Command = secret.Mask
+		}
+		s.Diff = w.maskChanged(s.Diff, s.Path, s.Changes, nil)
+	case *query.Change:
+		s.Diff = w.maskChanged(s.Diff, s.Path, s.Changes, s.Causes)
+	}
+}
+
+// maskChanged masks the secrets that changed with a diff, even those that are
+// too common to be masked elsewhere.
+func (w walker) maskChanged(diff, path *string, changes []query.PropertyChange, causes []query.Cause) *string {
+	if diff == nil {
+		return nil
+	}
+	var changed []string
+	for _, c := range changes {
+		changed = append(changed, w.masker.Changed(c.Property, c.Before, c.After)...)
+	}
+	for _, c := range causes {
+		if c.Certainty != "possible" {
+			changed = append(changed, w.masker.Changed(c.Attribute, c.Before, c.After)...)
 		}
 	}
-	fieldCache.Store(t, names)
-	return names
+	if len(changed) == 0 {
+		return diff
+	}
+	c := secret.Context{Changed: changed, IsName: w.isName}
+	if path != nil {
+		c.Path = *path
+	}
+	return new(w.masker.Text(*diff, c))
 }
-
-var fieldCache sync.Map

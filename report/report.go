@@ -30,8 +30,11 @@ type Options struct {
 	// Width is the number of columns that text must fit. At 0 nothing is cut or wrapped.
 	Width int
 	Color bool
-	// Secrets are the values to mask wherever they turn up.
-	Secrets []string
+	// Secrets are the values to mask wherever they turn up, unless they are common
+	// words. Marked ones are masked even then.
+	Secrets, Marked []string
+	// Rules are the operator's own, or nil.
+	Rules *secret.Rules
 	// Reveal turns all masking off.
 	Reveal bool
 }
@@ -49,13 +52,21 @@ func New(w io.Writer, o Options) *Printer {
 		if o.Reveal {
 			return nil
 		}
-		return secret.NewMasker(o.Secrets)
+		return secret.NewMasker(secret.Known{Values: o.Secrets, Marked: o.Marked}, o.Rules)
 	})}
 }
 
 // Safe returns text masked, escaped and on one line, for a message that is no
 // answer, such as an error.
-func (p *Printer) Safe(text string) string { return visible(p.masker().Text(text)) }
+func (p *Printer) Safe(text string) string {
+	return visible(p.masker().Text(text, secret.Context{Sentence: true}))
+}
+
+// Name returns a name as JSON has it: masked only if it is a resource's, and a command.
+func (p *Printer) Name(name string) string { return maskResource(p.masker(), name) }
+
+// SafeName is Name, escaped and on one line.
+func (p *Printer) SafeName(name string) string { return visible(p.Name(name)) }
 
 // render is the only way from an answer to the output, so no format ever sees
 // an answer that was not masked.

@@ -54,42 +54,57 @@ func wantNone(t *testing.T, got string, parts ...string) {
 }
 
 // answersWith returns a writer for each kind of answer, with s in all its text.
-func answersWith(s string) map[string]func(*Printer) error {
+func answersWith(s string) map[string]func(*Printer) error { return answersNamed(s, s, s) }
+
+// answersNamed has n for each name, r for each resource, and s in all other text.
+func answersNamed(n, r, s string) map[string]func(*Printer) error {
 	raw := json.RawMessage(`"` + s + `"`)
-	trail := query.Trail{{Source: s, Text: s}, {Source: "runlog:sudo", Text: s}}
-	run := query.Run{ID: s, Node: s, Entity: &s, Status: "failure", Start: noon, RunList: []string{s}, Trail: trail,
-		Error: &query.RunError{Class: s, Message: s, Title: s, Source: s, Sections: []query.ErrorSection{{Heading: s, Text: s}}}}
-	changes := []query.PropertyChange{{Property: s, Before: raw, After: raw}}
-	cause := query.Cause{Kind: "attribute", Summary: s, Evidence: s, Attribute: s, Before: raw, By: []string{s}}
-	change := query.Change{Resource: s, Path: &s, RunID: &s, Time: &noon, Action: &s, Diff: &s, Changes: changes, Trail: trail,
-		Causes: []query.Cause{cause, {Summary: s, Of: s, OfLine: s, Depth: 1}}, Via: []string{s}, Context: []string{s}}
-	action := query.Action{Resource: s, Action: s, Status: "failed", Error: s, Conditional: &s, Recipe: &s, Diff: &s,
-		Changes: changes, Placement: &query.Placement{Parent: &s, NotifiedBy: []string{s}}}
+	trail := query.Trail{{Source: n, Text: s}, {Source: "runlog:sudo", Text: s}}
+	run := query.Run{ID: n, Node: n, Entity: &n, Status: "failure", Start: noon, RunList: []string{n}, Trail: trail,
+		Error: &query.RunError{Class: n, Message: s, Title: s, Source: n, Sections: []query.ErrorSection{{Heading: s, Text: s}}}}
+	changes := []query.PropertyChange{{Property: n, Before: raw, After: raw}}
+	cause := query.Cause{Kind: "attribute", Summary: s, Evidence: s, Attribute: n, Before: raw, By: []string{r}}
+	change := query.Change{Resource: r, Path: &n, RunID: &n, Time: &noon, Action: &n, Diff: &s, Changes: changes, Trail: trail,
+		Causes: []query.Cause{cause, {Summary: s, Of: r, OfLine: n, Depth: 1}}, Via: []string{n}, Context: []string{s}}
+	action := query.Action{Resource: r, Action: n, Status: "failed", Error: s, Conditional: &s, Recipe: &n, Diff: &s,
+		Changes: changes, Placement: &query.Placement{Parent: &r, NotifiedBy: []string{r}}}
 	return map[string]func(*Printer) error{
 		"runs":  func(p *Printer) error { return p.Runs(query.List[query.Run]{Items: []query.Run{run, {Node: "b"}}}) },
-		"nodes": func(p *Printer) error { return p.Nodes([]query.Node{{Name: s, LastRun: s, Entities: []string{s}}}) },
+		"nodes": func(p *Printer) error { return p.Nodes([]query.Node{{Name: n, LastRun: n, Entities: []string{n}}}) },
 		"show": func(p *Printer) error {
 			return p.Show(query.RunDetail{Run: run, Resources: []query.Action{action}}, true)
 		},
 		"why":     func(p *Printer) error { return p.Why(change) },
 		"history": func(p *Printer) error { return p.History(query.List[query.Change]{Items: []query.Change{change}}) },
 		"files": func(p *Printer) error {
-			return p.Files(query.List[query.File]{Items: []query.File{{Path: s, RunID: &s, Cause: &cause}}})
+			return p.Files(query.List[query.File]{Items: []query.File{{Path: n, RunID: &n, Cause: &cause}}})
 		},
-		"outcome": func(p *Printer) error { return p.Outcome(struct{ Name string }{s}, s) },
+		"outcome": func(p *Printer) error { return p.Outcome(struct{ Text string }{s}, s) },
 	}
 }
 
 func TestEveryAnswerIsMaskedBeforeItIsCut(t *testing.T) {
 	const password = "zqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzqzq"
-	for _, write := range answersWith("a " + password) {
+	for name, write := range answersNamed("n", "execute[a "+password+"]", "a "+password) {
 		for _, format := range []Format{Table, JSON, CSV} {
 			o := Options{Format: format, Width: 40, Secrets: []string{password}}
 			got := output(t, o, write)
 			wantNone(t, got, "zq")
-			wantAll(t, got, "****")
-			o.Reveal = true // and masking must have left the answer itself alone
-			wantAll(t, output(t, o, write), "zq")
+			if format == JSON && name != "nodes" {
+				wantAll(t, got, "****")
+				o.Reveal = true // and masking must have left the answer itself alone
+				wantAll(t, output(t, o, write), "zq")
+			}
+		}
+	}
+}
+
+func TestNamesAreNeverMasked(t *testing.T) {
+	for _, password := range []string{"postgres", "Zq7X9mK2"} {
+		for _, write := range answersNamed(password, "file[/srv/"+password+"]", "text") {
+			for _, format := range []Format{Table, JSON, CSV} {
+				wantNone(t, output(t, Options{Format: format, Marked: []string{password}}, write), "****")
+			}
 		}
 	}
 }
@@ -111,15 +126,22 @@ func TestValuesAreMaskedByName(t *testing.T) {
 
 func TestNewTypesAreMaskedByDefault(t *testing.T) {
 	type inner struct{ Note string }
+	type level struct{ Value json.RawMessage }
+	type setting struct {
+		Attribute string
+		Levels    []level
+	}
 	type answer struct {
 		inner
 		Env     map[string]string
 		Any     any
 		Payload json.RawMessage
+		Setting setting
 	}
-	got := masked(secret.NewMasker([]string{"hunter-22"}),
-		answer{inner{"hunter-22"}, map[string]string{"TOKEN": "x1"}, []string{"hunter-22"}, []byte(`{"secret":"x1"}`)})
-	wantNone(t, fmt.Sprintf("%s %v %v %s", got.Note, got.Env, got.Any, got.Payload), "hunter", "x1")
+	got := masked(secret.NewMasker(secret.Known{Values: []string{"hunter-22"}}, nil),
+		answer{inner{"hunter-22"}, map[string]string{"TOKEN": "x1"}, []string{"hunter-22"}, []byte(`{"secret":"x1"}`),
+			setting{"db.password", []level{{[]byte(`"x1"`)}}}})
+	wantNone(t, fmt.Sprintf("%s %v %v %s %s", got.Note, got.Env, got.Any, got.Payload, got.Setting), "hunter", "x1")
 }
 
 func TestJSONForm(t *testing.T) {

@@ -1,37 +1,110 @@
 package store
 
-import "runlog/internal/secret"
+import (
+	"slices"
+	"time"
 
-// secretTable: a value that some record holds under a secret's name -> nothing.
-// An old password can turn up in a diff long after its attribute has gone.
-const secretTable = "secrets"
+	"runlog/internal/secret"
+)
 
-// Secrets returns the values that must be masked wherever they appear.
+const (
+	// secretTable: a value that some record holds under a secret's name -> nothing,
+	// or marked. An old password can turn up in a diff long after its attribute has gone.
+	secretTable = "secrets"
+	// marked is the value of a secret that is one by the tool's word, whatever its shape.
+	marked = "m"
+)
+
+// Secrets returns the values that the records hold under a secret's name, sorted.
 func (r *Reader) Secrets() []string {
-	var all []string
-	for value := range r.table(secretTable).Ascend("", "") {
-		all = append(all, value)
-	}
-	return all
+	known := r.KnownSecrets(nil)
+	all := append(known.Values, known.Marked...)
+	slices.Sort(all)
+	return slices.Compact(all)
 }
 
-func (w *Writer) addInputSecrets(inputs []*Input) {
+// KnownSecrets returns the values to mask in other text, under an operator's rules,
+// which may be nil. The table was filled without those, and in format 1 by other
+// rules than today's. It is then corrected from the records, with no write.
+func (r *Reader) KnownSecrets(rules *secret.Rules) (known secret.Known) {
+	isSecret := map[string]bool{}
+	if r.root.version == 1 || rules.HasKeys() {
+		r.eachValue(func(name, value string) {
+			rules.Sort(name, value, func(s string, is bool) { isSecret[s] = isSecret[s] || is })
+		})
+	}
+	for value, mark := range r.table(secretTable).Ascend("", "") {
+		// One that no record speaks of may have outlived its run in a prune.
+		if _, judged := isSecret[value]; mark == marked {
+			known.Marked = append(known.Marked, value)
+		} else if !judged {
+			known.Values = append(known.Values, value)
+		}
+	}
+	for value, is := range isSecret {
+		if is {
+			known.Values = append(known.Values, value)
+		}
+	}
+	return known
+}
+
+// eachValue gives visit every attribute and property on record, each about once.
+func (r *Reader) eachValue(visit func(name, value string)) {
+	for _, t := range r.Timelines() {
+		var attributes freshItems[*Input]
+		var resources freshItems[*Action]
+		for run := range r.RunsSince(t, time.Time{}) {
+			inputValues(attributes.of(r, inputs, run.lists[inputList]), visit)
+			actionValues(resources.of(r, actions, run.lists[actionList]), visit)
+		}
+	}
+	for _, value := range r.table(lockTable).Ascend("", "") {
+		inputValues(decodeLock(value).Attributes, visit)
+	}
+}
+
+// freshItems follows a timeline's lists of one kind.
+type freshItems[T comparable] struct {
+	id     listID
+	before []T
+}
+
+// of returns the items of a list that the one before lacked.
+func (f *freshItems[T]) of(r *Reader, c itemCodec[T], id listID) (fresh []T) {
+	if id == 0 || id == f.id {
+		return nil
+	}
+	items := c.load(r, id).items
+	for i, place := range c.align(items, f.before) {
+		if place < 0 {
+			fresh = append(fresh, items[i])
+		}
+	}
+	f.id, f.before = id, items
+	return fresh
+}
+
+func inputValues(inputs []*Input, visit func(name, value string)) {
 	for _, in := range inputs {
 		if in.Kind == Attribute || in.Kind == Shadowed {
-			w.addSecrets(in.Name, in.Value)
+			visit(in.Name, in.Value)
 		}
 	}
 }
 
-func (w *Writer) addActionSecrets(actions []*Action) {
+func actionValues(actions []*Action, visit func(name, value string)) {
 	for _, a := range actions {
 		for _, properties := range [...][]Property{a.Before, a.After} {
 			for _, p := range properties {
-				w.addSecrets(p.Name, p.Value)
+				visit(p.Name, p.Value)
 			}
 		}
 	}
 }
+
+func (w *Writer) addInputSecrets(inputs []*Input)    { inputValues(inputs, w.addSecrets) }
+func (w *Writer) addActionSecrets(actions []*Action) { actionValues(actions, w.addSecrets) }
 
 func (w *Writer) addSecrets(name, value string) {
 	for _, s := range secret.Find(name, value) {
@@ -54,6 +127,3 @@ func (w *Writer) addMarkedSecrets(values []string) {
 		}
 	}
 }
-
-// marked is the value in secretTable of a secret that is one whatever its shape.
-const marked = "m"

@@ -85,8 +85,8 @@ func (c *call) view(read func(*store.Reader) error) error {
 	}
 	var unread []string
 	err = a.View(func(r *store.Reader) error {
-		if !c.output.Reveal {
-			c.output.Secrets = r.Secrets()
+		if err := c.learnSecrets(r); err != nil {
+			return err
 		}
 		if !c.IsSet("from") {
 			unread = ingest.Unread(r)

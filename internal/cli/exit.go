@@ -79,7 +79,7 @@ func (c *call) exit(cmd *command, err error) int {
 		lines = append(lines, f.heading)
 	}
 	for _, name := range f.names {
-		lines = append(lines, "  "+p.Safe(name))
+		lines = append(lines, "  "+p.SafeName(name))
 	}
 	if f.hint != "" {
 		lines = append(lines, "hint: "+p.Safe(f.hint))

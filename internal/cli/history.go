@@ -26,6 +26,6 @@ func runHistory(c *call) error {
 		return err
 	}
 	return answer(c, func(q *query.Query) (query.List[query.Change], error) {
-		return q.History(c.Args().First(), window)
+		return q.History(c.resource(q), window)
 	}, (*report.Printer).History)
 }

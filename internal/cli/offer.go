@@ -201,13 +201,13 @@ func (d *draft) fromArchive(ask func(*query.Query) []offer) []offer {
 	done := make(chan []offer, 1)
 	go func() {
 		var offers []offer
-		var secrets []string
+		var masking report.Options
 		err := d.source().View(func(r *store.Reader) error {
-			offers, secrets = ask(query.New(r, query.Scope{Node: d.value("node"), Tool: d.value("tool")})), r.Secrets()
-			return nil
+			offers = ask(query.New(r, query.Scope{Node: d.value("node"), Tool: d.value("tool")}))
+			return setMasking(&masking, r)
 		})
-		p := report.New(io.Discard, report.Options{Secrets: secrets})
-		done <- slices.DeleteFunc(offers, func(o offer) bool { return err != nil || o.word == "" || p.Safe(o.word) != o.word })
+		p := report.New(io.Discard, masking)
+		done <- slices.DeleteFunc(offers, func(o offer) bool { return err != nil || o.word == "" || p.SafeName(o.word) != o.word })
 	}()
 	select {
 	case offers := <-done:

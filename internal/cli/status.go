@@ -77,7 +77,9 @@ func (c *call) status(limits query.StatusLimits) (s query.Status, err error) {
 		return s, err
 	}
 	err = a.View(func(r *store.Reader) (err error) {
-		c.output.Secrets = r.Secrets()
+		if err := c.learnSecrets(r); err != nil {
+			return err
+		}
 		if s, err = query.New(r, c.scope).Status(limits); !c.IsSet("from") {
 			s.Unread = ingest.Unread(r)
 		}

@@ -27,6 +27,6 @@ Causes come best first, and each says how sure it is:
 
 func runWhy(c *call) error {
 	return answer(c, func(q *query.Query) (query.Change, error) {
-		return q.Why(c.Args().First(), c.String("run"))
+		return q.Why(c.resource(q), c.String("run"))
 	}, (*report.Printer).Why)
 }

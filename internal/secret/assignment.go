@@ -2,212 +2,155 @@ package secret
 
 import "strings"
 
-// word is a run of name characters in a line of text.
-type word struct {
-	line     string
-	from, to int
-	first    bool // nothing but a diff prefix, a line number or punctuation precedes it
-	alone    bool // the line is the whole text
-}
-
-func (w word) name() string { return w.line[w.from:w.to] }
-
-// namedValues finds values that follow a secret's name in config files,
-// commands and code.
-func namedValues(text string, spans []span) []span {
-	at, inDiff := 0, strings.Contains(text, "@@ -")
-	// The indentation of a YAML key whose value is the lines below it, on each side of a diff.
-	blocks := [2]int{-1, -1}
-	for full := range strings.Lines(text) {
-		line := strings.TrimRight(full, " \t\r\n")
-		body := lineBody(full, at)
-		indent, on, inBlock := body.from-at, sides(full, inDiff), false
-		for _, side := range on {
-			if blocks[side] >= 0 && indent > blocks[side] && body.from < body.to {
-				inBlock = true
-			} else {
-				blocks[side] = -1
-			}
-		}
-		if inBlock {
-			spans = append(spans, body)
-			at += len(full)
-			continue
-		}
-		for _, s := range lineValues(line, len(full) == len(text)) {
-			if s.to == len(line) && oneOf(line[s.from:], "|", "|-", "|+", ">", ">-") {
-				for _, side := range on {
-					blocks[side] = indent
-				}
-				continue
-			}
-			spans = append(spans, span{at + s.from, at + s.to})
-		}
-		at += len(full)
+// secrets returns the values that are given to w, a name of class c, and that
+// are secrets.
+func (w word) secrets(c class) []span {
+	if c == plain || w.isInPath() {
+		return nil
 	}
-	return spans
+	near := w.within(lookAhead)
+	v, f := near.value()
+	switch {
+	case f == noValue:
+		return nil
+	case v.from == v.to && w.byteAt(v.from) == '[' && f.isAssignment():
+		return w.items(c, v.from+1)
+	case !near.accepts(c, v, f):
+		return nil
+	case len(near.line) < len(w.line):
+		v, _ = w.value()
+	}
+	return []span{v}
 }
 
-func lineValues(line string, alone bool) (spans []span) {
-	w := word{line: line, first: true, alone: alone}
-	for w.next() {
-		if v, ok := w.secret(); ok && v.from < v.to {
+// isInPath tells /etc/passwd from the switch /password:x and from npm's //host/:_authToken.
+func (w word) isInPath() bool {
+	if w.byteAt(w.from-1) != '/' {
+		return false
+	}
+	before := w.byteAt(w.from - 2)
+	return !(isBlank(before) && isIn(":=", w.byteAt(w.to)) && !isBlank(w.byteAt(w.to+1))) && !(before == '/' && w.first)
+}
+
+// items returns the secrets in a list of strings that starts at i.
+func (w word) items(c class, i int) (spans []span) {
+	for {
+		i = skip(w.line, i, func(c byte) bool { return isBlank(c) || c == ',' })
+		if !isQuote(w.byteAt(i)) {
+			return spans
+		}
+		v := quotedValue(w.line, i+1, w.line[i:i+1])
+		if holdsSecret(min(c, unsure), w.line[v.from:v.to]) || c >= password && holdsSecret(c, w.line[v.from:v.to]) {
 			spans = append(spans, v)
-			w.to = max(w.to, v.to)
 		}
-		w.first = w.first && all(w.name(), func(c byte) bool { return !isLetter(c) })
+		i = v.to + 1
 	}
-	return spans
 }
 
-// next moves to the line's next word, and reports whether there is one.
-func (w *word) next() bool {
-	w.from = skip(w.line, w.to, func(c byte) bool { return !isName(c) })
-	w.to = skip(w.line, w.from, isName)
-	return w.from < len(w.line)
-}
-
-// secret returns the secret that w is, names or announces.
-func (w word) secret() (span, bool) {
-	name := w.name()
-	if token := strings.TrimLeft(name, "-"); isIssuedToken(token) {
-		return span{w.to - len(token), w.to}, true
-	}
-	if w.to < len(w.line) || name[0] == '-' {
-		if v, ok := w.introduced(); ok {
-			return v, !isReference(w.line[v.from:v.to])
-		}
-	}
-	if w.to == len(w.line) || w.byteAt(w.from-1) == '/' {
-		return span{}, false
-	}
-	_, leaf := cutLast(name)
-	c, _ := classify(leaf)
-	if c == plain {
-		return span{}, false
-	}
-	v, ok := w.value(c)
-	return v, ok && holdsSecret(c, w.line[v.from:v.to])
-}
-
-func (w word) byteAt(i int) byte {
-	if i < 0 || i >= len(w.line) {
-		return 0
-	}
-	return w.line[i]
-}
-
-// value locates the value that is given to the name w.
-func (w word) value(c class) (span, bool) {
-	end := skip(w.line, w.to, func(c byte) bool { return isQuote(c) || c == '\\' })
-	quoted := end > w.to
-	if (quoted || w.byteAt(w.from-1) == ':') && w.byteAt(end) == ']' {
-		end++
-	}
-	at := skip(w.line, end, isBlank)
-	rest := w.line[at:]
-	after := func(n int) int { return skip(w.line, at+n, isBlank) }
+// accepts reports whether v is a secret. The more its place looks like prose,
+// the more the value itself must look like one.
+func (w word) accepts(c class, v span, f form) bool {
+	value := w.line[v.from:v.to]
+	isQuoted := isQuote(w.byteAt(v.from - 1))
 	switch {
-	case startsWithOneOf(rest, "::", "==", "://"):
-	case startsWithOneOf(rest, "=>", ":="):
-		return w.valueAt(after(2), false), true
-	case strings.HasPrefix(rest, "="):
-		// PGPASSWORD=x may have a command after it, and name="value" more attributes.
-		toEnd := w.first && !strings.HasPrefix(w.name(), "--") && (at > end || strings.ToUpper(w.name()) != w.name())
-		if after(1) > at+1 && at == end && !toEnd {
-			return span{}, false // an empty value
-		}
-		return w.valueAt(after(1), toEnd), true
-	case strings.HasPrefix(rest, ":") && oneOf(w.name(), "psk", "-psk") && !w.first: // a list of ciphers
-	case strings.HasPrefix(rest, ":"):
-		v := w.valueAt(after(1), w.first && !quoted)
-		isProse := !w.first && !quoted && w.isEnglish() && c != password && all(w.line[v.from:v.to], isLetter)
-		isNSSwitch := strings.TrimLeft(w.name(), "-") == "passwd" && startsWithOneOf(w.line[v.from:], "files", "compat", "sss")
-		return v, !isProse && !isNSSwitch
-	case strings.HasPrefix(rest, ">") && w.byteAt(w.from-1) == '<':
-		n := strings.Index(rest, "</")
-		return span{at + 1, at + n}, n > 0 && c != bareKey // a plist's <key> is a name
-	case quoted && strings.HasPrefix(rest, ",") && w.byteAt(w.from-2) == '(' && isQuote(w.byteAt(after(1))):
-		return w.valueAt(after(1), false), true // define('DB_PASSWORD', 'x')
-	case quoted && strings.HasPrefix(rest, "value="):
-		return w.valueAt(at+len("value="), false), true
-	case at > end && !quoted:
-		return w.spacedValue(c, at)
+	case value == "":
+		return false
+	case c == decreed && (f != spaced || w.first || w.isFlag()):
+		return true
+	case !isQuoted && f != element && (isCode(value) || isProse(value) || oneOf(value, "|", "|-", ">", ">-", `\`, "=", "new", "lazy")):
+		return false
+	case f == spaced:
+		c = w.spacedClass(c, v, isQuoted)
+	case f == colon && !isQuoted:
+		c = w.colonClass(c, v)
+	case f == element && oneOf(w.name(), "key"): // a plist's is a name
+		c = min(c, bare)
+	case f == listed && w.byteAt(w.to) == '(' && !strings.HasPrefix(strings.ToLower(w.name()[strings.LastIndexByte(w.name(), '.')+1:]), "set"):
+		c = min(c, unsure)
+	case f == listed && classifyDotted(value) != plain && !has(value, isDigit): // a list of names
+		return false
+	case !isQuoted && (w.comment && has(value, isBlank) || strings.HasSuffix(value, ".") && lookOf(value) != generated):
+		return false
 	}
-	return span{}, false
+	return holdsSecret(c, value)
 }
 
-// spacedValue handles "name value", which is also how prose looks.
-func (w word) spacedValue(c class, at int) (span, bool) {
-	v := w.valueAt(at, false)
-	value, rest := w.line[v.from:v.to], strings.TrimLeft(w.line[v.to:], "\"';, \t")
-	switch {
-	case w.byteAt(at) == '-' || w.byteAt(at) == '(':
-		return v, false
-	case strings.HasPrefix(w.name(), "--"), !w.first && w.name()[0] == '-':
-		return v, true
-	case isQuote(w.byteAt(at)) && (w.first || c == password):
-		return v, true
-	case w.name() == "password" && strings.Contains(w.line[max(w.from-128, 0):w.from], "login "): // .netrc
-		return v, true
-	case !w.first || rest != "" && rest[0] != '#':
-		return v, false
-	}
-	// "secret file" may be a resource's name, and "# password rules" a comment.
-	mayBeProse := w.alone && w.from == 0 || strings.Contains(w.line[:w.from], "#")
-	return v, !(mayBeProse && w.isEnglish() && all(value, isLetter))
+func (w word) isFlag() bool {
+	return strings.HasPrefix(w.name(), "--") || !w.first && w.name()[0] == '-' && isBlank(w.byteAt(w.from-1))
 }
 
+// isEnglish reports whether the name could be a word of a sentence.
 func (w word) isEnglish() bool {
-	return oneOf(strings.TrimSuffix(w.name(), "s"), "password", "passwd", "pas", "secret", "token", "key", "credential")
+	name := strings.TrimRight(strings.TrimLeft(w.name(), "-"), ".")
+	return !oneOf(name, "requirepass", "masterauth") && roleOf(strings.TrimSuffix(name, "s")).is(secretWord) ||
+		oneOf(name, "pass") || name != strings.TrimLeft(w.name(), "-")
 }
 
-// valueAt returns the value that starts at i, without its quotes. A bare value
-// runs to the end of the line or of its shell word.
-func (w word) valueAt(i int, toEnd bool) span {
-	line := w.line
-	switch c := w.byteAt(i); {
-	case isQuote(c):
-		return quotedValue(line, i+1, line[i:i+1])
-	case c == '\\' && isQuote(w.byteAt(i+1)):
-		return quotedValue(line, i+2, line[i:i+2])
-	case c == 0 && i >= len(line), (c == '{' || c == '[') && (i+1 == len(line) || isQuote(line[i+1]) || line[i+1] == c+2):
-		return span{i, i} // a structure, whose members have names of their own
-	case toEnd:
-		return span{i, i + len(strings.TrimRight(line[i:], ";,"))}
-	case startsWithOneOf(line[i:], "<%", "{{ ", "$("):
-		return span{i, i}
+// isPass reports whether the name is the one secret's word that is also a common verb.
+func (w word) isPass() bool { return oneOf(w.name()[skip(w.name(), 0, not(isLetter)):], "pass") }
+
+// colonClass handles "name: value", which is also how a message or a heading looks.
+func (w word) colonClass(c class, v span) class {
+	value := w.line[v.from:v.to]
+	switch isTight := w.byteAt(v.from-1) == ':'; {
+	case isTight && !w.first && (strings.Contains(value, ":") || isIn("!:", w.byteAt(w.from-1))):
+		return plain // a list of ciphers, an ARN
+	case has(value, isBlank) && (w.comment || c < password || w.isPass()) && !startsWithOneOf(value, "Bearer ", "Basic ", "Token "):
+		return plain
+	case w.name() == "PASS": // a test's verdict
+		return bare
+	case isTight && !w.first && w.byteAt(w.from-1) != '/' && !w.isFlag(),
+		w.isEnglish() && (w.previous() != "" && !w.first || w.comment && (c < password || isUpper(w.name()[0]))),
+		w.sentence:
+		return min(c, unsure)
 	}
-	separator := w.byteAt(w.from - 1)
-	if separator == '?' {
-		separator = '&'
-	}
-	end := i
-	for end < len(line) && !isBlank(line[end]) && (line[end] != separator || separator != '&' && separator != ';') {
-		if line[end] == '\\' && end+1 < len(line) {
-			end++
-		}
-		end++
-	}
-	closers := "\"'`;,"
-	if !w.first && !strings.ContainsAny(line[i:end], "[({") {
-		closers += "])}"
-	}
-	return span{i, i + len(strings.TrimRight(line[i:end], closers))}
+	return c
 }
 
-func quotedValue(line string, from int, quote string) span {
-	for i := from; i < len(line); i++ {
-		switch {
-		case strings.HasPrefix(line[i:], `'\''`):
-			i += 3
-		case quote == "'" && i > from && strings.HasPrefix(line[i:], "''"):
-			i++
-		case strings.HasPrefix(line[i:], quote):
-			return span{from, i}
-		case line[i] == '\\':
-			i++
-		}
+// onlyGenerated is the class of a word in a sentence, where "key" or "auth" says nothing.
+func onlyGenerated(c class) class {
+	if c < keyLike {
+		return plain
 	}
-	return span{from, len(line)}
+	return bare
+}
+
+// spacedClass handles "name value", which is also how prose looks.
+func (w word) spacedClass(c class, v span, isQuoted bool) class {
+	value, rest := w.line[v.from:v.to], strings.TrimLeft(w.line[v.to:], "\"';, \t")
+	next, _ := cutWord(rest)
+	isLast := rest == "" || rest[0] == '#' || rest == `\`
+	switch {
+	case !isQuoted && (isIn("-([<|&>", value[0]) || roleOf(value).is(stopWord) || strings.Contains(strings.TrimRight(value, "="), "=")):
+		return plain
+	case endsInOneOf(w.name(), "pw", "pwd", "psk") && has(w.name(), isDigit) && lookOf(w.name()) == generated:
+		return plain // it is a password itself, and ends so by chance
+	case w.name() == "-Pw", w.isPass() && !w.isFlag() && !(w.first && isLast && w.name() == "pass" && (isQuoted || lookOf(value) != common)):
+		return plain
+	case !isQuoted && !w.first && (roleOf(w.previous()).is(stopWord) && len(w.previous()) > 1 || roleOf(next).is(stopWord) && len(next) > 1):
+		return onlyGenerated(c)
+	case !w.first && strings.HasPrefix(value, "$") && !has(value, isDigit) && w.byteAt(v.from-1) != '\'':
+		return plain
+	case w.isFlag() && endsInOneOf(w.name(), "stdin-password", "ask-password", "ask-pass", "ask-vault-pass"):
+		return plain
+	case w.isFlag() && !w.comment && (has(value, isLower) || !oneOf(value, "password", "token", "secret", "key", "string")):
+		return c
+	case w.sentence && !isQuoted:
+		return onlyGenerated(c)
+	case isQuoted && (w.first || !w.comment && (c == password || !w.isEnglish())) && !isProse(value):
+		return c
+	case w.first && isLast:
+		if w.isEnglish() && (w.comment || c < password || isUpper(w.name()[0]) && !isUpper(w.name()[1]) && w.from == 0) ||
+			strings.HasSuffix(value, ".") {
+			return min(c, unsure)
+		}
+		return c
+	case c < keyLike:
+		return plain
+	case isLast && !w.comment && !w.isEnglish() && (!has(w.name(), isLower) || strings.HasSuffix(w.line, ";") || isUpper(w.name()[0])):
+		return c // SetEnv DB_PASSWORD x
+	case !w.comment && (isLast || c == password):
+		return unsure
+	}
+	return bare
 }

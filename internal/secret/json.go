@@ -3,90 +3,161 @@ package secret
 import (
 	"bytes"
 	"encoding/json"
-	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
 )
 
-// minLength is the shortest secret that is looked for elsewhere. Shorter ones
-// would match ordinary text.
-const minLength = 6
-
 // maxDepth bounds the walk of a value. Anything deeper is treated as one text.
 const maxDepth = 64
 
-// Find returns the secrets of six characters or more in a JSON value that is
-// stored under key, a dotted attribute path or a property's name.
-func Find(key, jsonValue string) []string {
-	if len(jsonValue) < minLength {
-		return nil
+// node is a JSON value with its place.
+type node struct {
+	gjson.Result
+	place
+	depth int
+	rules *Rules
+	path  string // only where rules ask for it
+}
+
+func root(key string, v gjson.Result, rules *Rules) node {
+	return node{Result: v, place: place{}.at(key), rules: rules, path: key}
+}
+
+func (n node) isContainer() bool { return n.Type == gjson.JSON && n.depth < maxDepth }
+
+// classes applies the operator's rules to those of the place.
+func (n node) classes() (here, elsewhere class) {
+	switch n.rules.forKey(n.path) {
+	case mask:
+		return decreed, decreed
+	case leave:
+		return plain, plain
 	}
-	var found []string
-	add := func(s string) {
-		if utf8.RuneCountInString(s) >= minLength && !slices.Contains(found[max(len(found)-16, 0):], s) {
-			found = append(found, strings.Clone(s))
+	if n.name == "passwd" && oneOf(n.Str, strings.Split(nameServices, "|")...) {
+		return plain, plain
+	}
+	return n.here, n.elsewhere
+}
+
+// scalar returns the text of a string or a number, and "" for anything else.
+func (n node) scalar() string {
+	if n.Type == gjson.Number {
+		return n.Raw
+	}
+	return n.Str
+}
+
+// children visits the members of an object or array. In a pair such as
+// {"name": "DB_PASSWORD", "value": "x"} the name classifies the value.
+func (n node) children(visit func(key gjson.Result, child node)) {
+	isArray := n.IsArray()
+	name, isPair := n.pairName()
+	n.ForEach(func(key, value gjson.Result) bool {
+		child := n
+		child.Result, child.depth = value, n.depth+1
+		if !isArray {
+			step := key.Str
+			if isPair && (step == "value" || step == "data") {
+				step = name
+			}
+			if child.place = n.at(step); isPair && key.Str == "key" {
+				child.place = place{}
+			}
+			if n.rules.HasKeys() {
+				child.path = n.path[max(len(n.path)-8*maxName, 0):] + "." + step
+			}
 		}
+		visit(key, child)
+		return true
+	})
+}
+
+func (n node) pairName() (string, bool) {
+	if !n.IsObject() || !n.Get("value").Exists() && !n.Get("data").Exists() {
+		return "", false
 	}
-	find(key, classifyPath(key), gjson.Parse(jsonValue), 0, add)
+	name := n.Get("name").Str
+	if key := n.Get("key").Str; name == "" && lookOf(key) != generated {
+		name = key
+	}
+	return name, name != "" && len(name) <= maxName
+}
+
+// minKnown is the shortest value that is worth remembering.
+const minKnown = 3
+
+// Find returns the secrets in a JSON value that is stored under key, a dotted
+// attribute path or a property's name. They are the values for Known.
+func Find(key, jsonValue string) []string {
+	var found []string
+	(*Rules)(nil).Sort(key, jsonValue, func(value string, isSecret bool) {
+		if isSecret {
+			found = append(found, strings.Clone(value))
+		}
+	})
 	return found
 }
 
-func find(path string, c class, v gjson.Result, depth int, add func(string)) {
-	switch {
-	case v.Type == gjson.JSON && depth < maxDepth:
-		eachChild(path, c, v, func(_, child gjson.Result, path string, c class) {
-			find(path, c, child, depth+1, add)
-		})
-	case v.Type == gjson.Number && c != plain:
-		add(v.Raw)
-	case v.Type == gjson.String && holdsSecret(c, v.Str):
-		add(v.Str)
-	case v.Type == gjson.String:
-		for _, s := range urlPasswords(v.Str, nil) {
-			add(v.Str[s.from:s.to])
-		}
+// Sort gives visit the secrets in a JSON value as Find would, under these rules.
+// It also gives it the values that sit under a secret's word and are none.
+func (r *Rules) Sort(key, jsonValue string, visit func(value string, isSecret bool)) {
+	if len(jsonValue) >= minKnown && !oneOf(jsonValue, "true", "false", "null") {
+		root(key, gjson.Parse(jsonValue), r).sort(visit)
 	}
 }
 
-// eachChild visits the members of an object or array with their path and class.
-// In a pair such as {"name": "DB_PASSWORD", "value": "x"} the name classifies
-// the value.
-func eachChild(path string, c class, v gjson.Result, visit func(key, child gjson.Result, path string, c class)) {
-	isArray := v.IsArray()
-	if !isArray { // only the last two names bear on a child
-		parents, _ := cutLast(path)
-		parents, _ = cutLast(parents)
-		path = path[len(parents):]
+func (n node) sort(visit func(value string, isSecret bool)) {
+	if n.isContainer() {
+		n.children(func(_ gjson.Result, child node) { child.sort(visit) })
+		return
 	}
-	v.ForEach(func(key, child gjson.Result) bool {
-		if isArray {
-			visit(key, child, path, c)
-			return true
+	value := n.scalar()
+	if len(value) < minKnown {
+		return
+	}
+	_, c := n.classes()
+	switch isLeft := n.rules.forKey(n.path) == leave; {
+	case holdsSecret(c, value) && (c >= password || !isSettingName(value)) && (!strings.Contains(value, "://") || isURL(value)):
+		visit(value, true)
+		return
+	case isLeft || n.here != plain || n.below != plain || strings.Contains(strings.ToLower(n.name), "key"):
+		if visit(value, false); isLeft {
+			return
 		}
-		childPath := path + "." + key.Str
-		childClass := classifyPath(childPath)
-		switch {
-		case childClass == plain && (key.Str == "value" || key.Str == "data"):
-			childClass = max(classifyPath(v.Get("name").Str), classifyPath(v.Get("key").Str))
-		case childClass == bareKey && v.Get("value").Exists():
-			childClass = plain
+	}
+	for _, s := range urlPasswords(value, nil) {
+		visit(value[s.from:s.to], true)
+	}
+}
+
+// Changed returns the secrets that only one of two values has, for Context.
+func (m *Masker) Changed(key string, before, after []byte) (values []string) {
+	sides := map[string]int{}
+	for side, raw := range [][]byte{before, after} {
+		m.rules.Sort(key, string(raw), func(value string, isSecret bool) {
+			if isSecret {
+				sides[value] |= 1 << side
+			}
+		})
+	}
+	for value, on := range sides {
+		if on != 0b11 && !isDistinct(value) {
+			values = append(values, value)
 		}
-		visit(key, child, childPath, childClass)
-		return true
-	})
+	}
+	return values
 }
 
 // JSON masks a value stored under key: whole where its name marks it as a
 // secret, whatever its length, and elsewhere as Text does. It returns raw
 // itself when there is nothing to mask.
-func (m *Masker) JSON(key string, raw []byte) (masked []byte, changed bool) {
+func (m *Masker) JSON(key string, raw []byte, c Context) (masked []byte, changed bool) {
 	if m == nil || len(raw) == 0 {
 		return raw, false
 	}
-	w := jsonMasker{Masker: m}
-	w.value(key, classifyPath(key), gjson.ParseBytes(raw), 0)
+	w := jsonMasker{Masker: m, context: c}
+	w.value(root(key, gjson.ParseBytes(raw), m.rules))
 	if !w.changed {
 		return raw, false
 	}
@@ -95,45 +166,60 @@ func (m *Masker) JSON(key string, raw []byte) (masked []byte, changed bool) {
 
 type jsonMasker struct {
 	*Masker
+	context Context
 	out     bytes.Buffer
 	changed bool
 }
 
-func (w *jsonMasker) value(path string, c class, v gjson.Result, depth int) {
-	switch {
-	case v.Type == gjson.JSON && depth < maxDepth:
-		w.container(path, c, v, depth)
-	case v.Type == gjson.Number && c != plain, v.Type == gjson.String && holdsSecret(c, v.Str):
+func (w *jsonMasker) value(n node) {
+	c, _ := n.classes()
+	switch value := n.scalar(); {
+	case n.isContainer():
+		w.container(n)
+	case w.rules.forKey(n.path) == leave:
+		w.out.WriteString(n.Raw)
+	case holdsSecret(c, value) && !w.rules.leaves(value), n.Type == gjson.JSON && (c != plain || n.below != plain):
 		w.replace(Mask)
-	case v.Type == gjson.String:
-		w.text(v.Str, v.Raw)
+	case n.Type == gjson.String:
+		w.text(n.Str, n.Raw)
 	default:
-		w.text(v.Raw, v.Raw)
+		w.text(n.Raw, n.Raw)
 	}
 }
 
-func (w *jsonMasker) container(path string, c class, v gjson.Result, depth int) {
+func (w *jsonMasker) container(n node) {
 	brackets := "{}"
-	if v.IsArray() {
+	if n.IsArray() {
 		brackets = "[]"
 	}
 	w.out.WriteByte(brackets[0])
 	start := w.out.Len()
-	eachChild(path, c, v, func(key, child gjson.Result, path string, c class) {
+	n.children(func(key gjson.Result, child node) {
 		if w.out.Len() > start {
 			w.out.WriteByte(',')
 		}
 		if brackets == "{}" {
-			w.text(key.Str, key.Raw)
+			w.write(key.Str, w.key(key.Str), key.Raw)
 			w.out.WriteByte(':')
 		}
-		w.value(path, c, child, depth+1)
+		w.value(child)
 	})
 	w.out.WriteByte(brackets[1])
 }
 
-func (w *jsonMasker) text(s, raw string) {
-	if masked := w.Text(s); masked != s {
+// key masks a key only where it is a generated secret itself, as in a map from
+// tokens to users, or a URL with a password. Any other is a name.
+func (w *jsonMasker) key(key string) string {
+	if w.known.reach[key] == asAnyPart && lookOf(key) == generated || isIssuedToken(key) {
+		return Mask
+	}
+	return w.URL(key)
+}
+
+func (w *jsonMasker) text(s, raw string) { w.write(s, w.Text(s, w.context), raw) }
+
+func (w *jsonMasker) write(s, masked, raw string) {
+	if masked != s {
 		w.replace(masked)
 		return
 	}

@@ -2,7 +2,6 @@ package secret
 
 import (
 	"cmp"
-	"net/url"
 	"slices"
 	"strings"
 )
@@ -12,138 +11,181 @@ const Mask = "********"
 
 // Masker hides secrets in text and JSON. A nil Masker hides nothing.
 type Masker struct {
-	// known holds every spelling of every known secret. Text is scanned once
-	// however many there are: starts says whether one may begin at a position,
-	// and lengths which lengths are then worth looking up.
-	known   map[string]struct{}
-	lengths map[string][]int
-	starts  [1 << 10]uint64
+	known *knownSet
+	rules *Rules
 }
 
 // NewMasker returns a Masker that hides the known values besides what it can
-// tell by name and shape.
-func NewMasker(known []string) *Masker {
-	m := &Masker{known: make(map[string]struct{}, len(known)), lengths: map[string][]int{}}
-	for _, s := range known {
-		m.addSpellings(s)
-		// A diff puts a prefix before each line, and Chef's diffs do not tell
-		// a line break from a backslash and an n.
-		if lines := strings.ReplaceAll(s, `\n`, "\n"); strings.Contains(lines, "\n") {
-			for line := range strings.Lines(lines) {
-				if line = strings.TrimSpace(line); !strings.HasPrefix(line, "-----") {
-					m.addSpellings(line)
-				}
-			}
-		}
-	}
-	return m
+// tell by name and shape. rules may be nil.
+func NewMasker(known Known, rules *Rules) *Masker {
+	return &Masker{newKnownSet(known), rules}
 }
 
-// addSpellings adds s as it is and as JSON, Ruby, SQL, a shell, XML or a URL would escape it.
-func (m *Masker) addSpellings(s string) {
-	if len(s) < minLength {
-		return
-	}
-	m.add(s)
-	m.add(strings.TrimSpace(s))
-	if all(s, isName) {
-		return
-	}
-	m.add(url.QueryEscape(s))
-	m.add(backslashed(s, func(c byte) bool { return !isName(c) && c < 0x80 && !strings.Contains(",:+/@", string(rune(c))) }))
-	if all(s, isBase64) {
-		m.add(strings.ReplaceAll(s, "/", `\/`))
-		return
-	}
-	m.add(strings.ReplaceAll(url.QueryEscape(s), "+", "%20"))
-	for _, escapeHTML := range []bool{false, true} {
-		q := quote(s, escapeHTML)
-		m.add(q[1 : len(q)-1])
-		m.add(strings.NewReplacer("#{", `\#{`, "#$", `\#$`, "#@", `\#@`).Replace(q[1 : len(q)-1]))
-	}
-	m.add(backslashed(s, func(c byte) bool { return c == '"' || c == '$' || c == '`' || c == '\\' }))
-	if strings.Contains(s, "'") {
-		for _, escaped := range []string{`'\''`, `'"'"'`, `''`, `\'`} {
-			m.add(strings.ReplaceAll(s, "'", escaped))
-		}
-	}
-	if strings.ContainsAny(s, `&<>"`) {
-		m.add(strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", `"`, "&quot;").Replace(s))
-	}
-}
-
-func backslashed(s string, special func(byte) bool) string {
-	b := make([]byte, 0, len(s)+8)
-	for i := range len(s) {
-		if special(s[i]) {
-			b = append(b, '\\')
-		}
-		b = append(b, s[i])
-	}
-	return string(b)
-}
-
-func (m *Masker) add(s string) {
-	if len(s) < minLength {
-		return
-	}
-	m.known[s] = struct{}{}
-	prefix := s[:minLength]
-	if !slices.Contains(m.lengths[prefix], len(s)) {
-		m.lengths[prefix] = append(m.lengths[prefix], len(s))
-	}
-	h := startHash(s)
-	m.starts[h/64] |= 1 << (h % 64)
-}
-
-func startHash(s string) uint32 {
-	return (uint32(s[0]) | uint32(s[1])<<8 | uint32(s[2])<<16 | uint32(s[3])<<24) * 2654435761 >> 16
+// Context is what is known about a text. Its zero value is nothing.
+type Context struct {
+	// Path is the file that the text is from, or is a diff of.
+	Path string
+	// Sentence marks runlog's own words, in which values have quotes and names have none.
+	Sentence bool
+	// IsName, which may be nil, tells the names of nodes, paths and the like. A
+	// known value is not masked inside one.
+	IsName func(string) bool
+	// Changed holds secrets that are known to have changed with the text, a diff.
+	// They are masked in its changed lines however common they are.
+	Changed []string
 }
 
 // span is the bytes of a text to hide.
 type span struct{ from, to int }
 
-func (m *Masker) knownValues(text string, spans []span) []span {
-	if len(m.known) == 0 {
+// Text hides the known values in text, and whatever has the shape of a secret.
+// It keeps every line break, so a diff stays a diff.
+func (m *Masker) Text(text string, c Context) string {
+	if m == nil || text == "" {
+		return text
+	}
+	lines, isDiff := splitLines(text)
+	c.Path = cmp.Or(c.Path, headerPath(lines))
+	var spans []span
+	switch m.rules.forPath(c.Path) {
+	case mask:
+		for _, l := range lines {
+			spans = append(spans, l.whole())
+		}
+	case undecided:
+		spans = slices.DeleteFunc(m.known.find(text, asCommon), func(s span) bool { return c.spares(text, s) })
+		spans = m.shapes(text, lines, isDiff, c, spans)
+		spans = m.changedValues(lines, c.Changed, spans)
+	}
+	var headers []span
+	for _, l := range lines {
+		if l.sign == '@' {
+			headers = append(headers, span{l.at, l.at + headerLength(l.text)})
+		}
+	}
+	return hide(text, without(m.rules.apply(text, spans), headers))
+}
+
+// headerLength leaves out the line of the file that may follow a hunk's numbers.
+func headerLength(header string) int {
+	if end := strings.Index(header, " @@"); end >= 0 && header[0] == '@' {
+		return end + len(" @@")
+	}
+	return len(header)
+}
+
+// shapes adds what is a secret by its shape, or by the name before it.
+func (m *Masker) shapes(text string, lines []line, isDiff bool, c Context, spans []span) []span {
+	spans = hashes(text, urlPasswords(text, privateKeys(text, spans)))
+	// Each side of a diff is read as the file that it is a part of.
+	for _, other := range []byte{'+', '-'} {
+		s := newScanner(m.rules, text, c)
+		for _, l := range lines {
+			if l.sign != other {
+				s.read(l)
+			}
+		}
+		if spans = append(spans, s.spans...); !isDiff {
+			break
+		}
+	}
+	return spans
+}
+
+func (m *Masker) changedValues(lines []line, changed []string, spans []span) []span {
+	if len(m.known.reach) > 0 {
+		replacements(lines, func(old, fresh line) { spans = append(spans, m.known.swap(old, fresh)...) })
+	}
+	if len(changed) == 0 {
 		return spans
 	}
-	for i := 0; i+minLength <= len(text); i++ {
-		if h := startHash(text[i:]); m.starts[h/64]&(1<<(h%64)) == 0 {
-			continue
-		}
-		for _, n := range m.lengths[text[i:i+minLength]] {
-			if i+n > len(text) {
-				continue
-			}
-			if _, ok := m.known[text[i:i+n]]; ok {
-				spans = append(spans, span{i, i + n})
+	set := newKnownSet(Known{Marked: changed})
+	for _, l := range lines {
+		if l.sign == '-' || l.sign == '+' {
+			for _, s := range set.find(l.text, asCommon) {
+				spans = append(spans, span{l.at + s.from, l.at + s.to})
 			}
 		}
 	}
 	return spans
 }
 
-// Text hides the known values in text, and whatever has the shape of a secret.
-// It keeps every line break, so a diff stays a diff.
-func (m *Masker) Text(text string) string {
-	if m == nil || len(text) < 4 {
-		return text
+// Command masks a name that may be a command line, such as that of an execute
+// resource. It takes only what is surely a secret, as the rest is a name.
+func (m *Masker) Command(name string) string {
+	if m == nil {
+		return name
 	}
-	spans := m.knownValues(text, nil)
-	spans = privateKeys(text, spans)
-	spans = urlPasswords(text, spans)
-	spans = hashes(text, spans)
-	spans = namedValues(text, spans)
-	spans = pairedValues(text, spans)
-	spans = colonFields(text, spans)
-	if len(spans) == 0 {
-		return text
+	lines, _ := splitLines(name)
+	c := Context{Sentence: true}
+	spans := slices.DeleteFunc(m.known.find(name, asWord), func(s span) bool { return isPath(tokenAround(name, s)) })
+	return hide(name, m.rules.apply(name, m.shapes(name, lines, false, c, spans)))
+}
+
+// URL masks only the password of a URL in a name.
+func (m *Masker) URL(name string) string {
+	if m == nil || !strings.Contains(name, "://") {
+		return name
 	}
-	return hide(text, spans)
+	return m.Command(name)
+}
+
+// Extract returns the distinct secrets that a text shows by name or shape.
+func Extract(text, path string) (values []string) {
+	lines, isDiff := splitLines(text)
+	for _, s := range new(Masker).shapes(text, lines, isDiff, Context{Path: path}, nil) {
+		if value := text[s.from:s.to]; isDistinct(value) {
+			values = append(values, strings.Clone(value))
+		}
+	}
+	return values
+}
+
+// Distinct reports whether finding a secret's value in some text means that the
+// text holds the secret, and not just the same word.
+func Distinct(value string) bool { return isDistinct(value) }
+
+// spares reports whether a known value is only a part of a name here.
+func (c Context) spares(text string, s span) bool {
+	token := tokenAround(text, s)
+	isQuoted := isQuote(byteAt(text, s.from-1)) && isQuote(byteAt(text, s.to))
+	switch {
+	case c.Sentence && !isQuoted && !isDistinct(text[s.from:s.to]):
+		return true // one of runlog's own words, or a name
+	case c.Sentence && isPath(token):
+		return true
+	case c.IsName == nil || len(token) == s.to-s.from && (isQuoted || !c.Sentence):
+		return false
+	}
+	return c.IsName(token)
+}
+
+// tokenAround returns the name that a span may be a part of.
+func tokenAround(text string, s span) string {
+	const longest = 256
+	inToken := func(c byte) bool { return c > ' ' && !isIn("\"'`,;()=<>", c) }
+	start := max(s.from-longest, 0)
+	from := start + skipBack(text[start:], s.from-start, inToken)
+	to := skip(text[:min(len(text), s.to+longest)], s.to, inToken)
+	return text[from:max(skipBack(text[:to], to, func(c byte) bool { return c == '.' || c == ':' }), s.to)]
+}
+
+// without drops the spans that lie inside one of spared, which is in order.
+func without(spans, spared []span) []span {
+	return slices.DeleteFunc(spans, func(s span) bool {
+		i, found := slices.BinarySearchFunc(spared, s.from, func(o span, from int) int { return cmp.Compare(o.from, from) })
+		if !found {
+			i--
+		}
+		return s.from >= s.to || i >= 0 && s.to <= spared[i].to
+	})
 }
 
 // hide replaces the spans, which may overlap.
 func hide(text string, spans []span) string {
+	if len(spans) == 0 {
+		return text
+	}
 	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.from, b.from) })
 	var b strings.Builder
 	done := 0

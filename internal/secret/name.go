@@ -1,198 +1,176 @@
-// Package secret decides what counts as a secret. A value is one because of
-// the name it is stored under (Find, Masker.JSON), because it was seen under
-// such a name before, or because of its shape (Masker.Text).
+// Package secret decides what counts as a secret. A value is one because of the
+// name it is stored under (Find, Masker.JSON), because it is known from elsewhere
+// (Known), because of its shape (Masker.Text, and the table in shapes.go), or
+// because an operator says so (Rules).
 package secret
 
 import "strings"
 
-// class is what a name says about the values under it.
+// class is what a name says about the values under it: the higher, the less a
+// value has to look like a secret.
 type class int
 
 const (
 	plain    class = iota
-	bareKey        // "key" alone, which as often names a setting as holds a secret
-	keyLike        // "api_key", "token": the value may be a path or a public key instead
-	password       // "password", "passphrase": nearly anything can be one
+	bare           // "key", "salt": only a value that looks generated
+	login          // "auth": also user:password
+	unsure         // "foo_key", "password_foo": also one such as "hunter2"
+	keyLike        // "api_key", "token": anything but a small number, a path or a public key
+	password       // nearly anything
+	decreed        // by an operator's rule: anything
 )
 
-// classify reads the last words of a name in any of the usual spellings.
-// A plural, such as "passwords", also speaks for the names below it.
-func classify(name string) (c class, plural bool) {
-	word, rest := lastWord(strings.TrimRight(name, "0123456789_-"))
-	if len(word) < 2 || len(word) > 32 {
-		return plain, false
-	}
-	// Most names end here, before any work is done on them.
-	if !strings.Contains("dehlnstwyk", string(rune(word[len(word)-1]|0x20))) {
-		return plain, false
-	}
-	if c = classifyWord(word, rest); c != plain {
-		return c, false
-	}
-	if hasSuffixFold(word, "s") && !hasSuffixFold(word, "ss") {
-		c = classifyWord(word[:len(word)-1], rest)
-	}
-	return c, c != plain
+// maxName is how much of the end of a name is read.
+const maxName = 128
+
+// classify reads a name in any of the usual spellings. The last secret's word in
+// it decides, with the word before and those after. above is the name that holds
+// this one, or "".
+func classify(name, above string) class {
+	c, _ := classifyWords(name, above)
+	return c
 }
 
-func classifyWord(word, rest string) class {
-	before, earlier := lastWord(rest)
-	switch {
-	case oneOf(word, "nopasswd", "nopassword", "oldpwd", "chpasswd", "htpasswd"):
-		return plain
-	case endsInOneOf(word, "password", "passwd", "passphrase", "pwd"),
-		oneOf(word, "pass", "pw", "passcode", "psk", "requirepass", "masterauth", "rootpw", "bindpw",
-			"dbpass", "storepass", "keypass", "userpass", "sshpass"):
-		// nginx's proxy_pass and its kin hand a request on.
-		if oneOf(word, "pass") && oneOf(before, "proxy", "fastcgi", "uwsgi", "scgi", "grpc", "memcached", "one", "first") {
-			return plain
+// classifyWords also says whether the name speaks for the names below it.
+func classifyWords(name, above string) (c class, speaks bool) {
+	ceiling := password
+	for rest := name[max(len(name)-maxName, 0):]; rest != ""; {
+		var word string
+		word, rest = lastWord(rest)
+		r, plural := secretRole(word)
+		before, _ := lastWord(rest)
+		if isTail(before, word) {
+			continue
 		}
-		return password
-	case oneOf(word, "phrase") && oneOf(before, "pass"):
-		return password
-	case endsInOneOf(word, "secret", "token", "credential", "apikey", "accesskey", "privatekey", "privkey",
-		"authkey", "secretkey", "licensekey", "masterkey", "sharedkey"):
-		if oneOf(word, "token") && oneOf(before, "server", "num", "max") {
-			return plain // ServerTokens, num_tokens
+		if r.is(secretWord) && (!r.is(hintWord) || ceiling == password) {
+			if r.is(ambiguousWord) && before == "" && above != "" {
+				before, _ = lastWord(above)
+			}
+			c = min(classifyWord(word, r, before), ceiling)
+			if ceiling < password && r.is(ambiguousWord) && !roleOf(before).is(ownerWord) {
+				c = min(c, bare)
+			}
+			return c, c != plain && (plural || !r.is(ambiguousWord) || c == keyLike || oneOf(word, "key", "pw", "psk"))
 		}
-		return keyLike
-	case oneOf(word, "id") && oneOf(before, "secret"): // Vault's AppRole
-		return keyLike
-	case oneOf(word, "key"):
-		return classifyKey(before)
-	case oneOf(word, "auth") && oneOf(before, "sst", "basic"):
-		return password
-	case oneOf(word, "hash", "base", "data", "content", "value") && before != "":
-		// password_hash, secret_key_base, key_data
-		return classifyWord(before, earlier)
-	}
-	return plain
-}
-
-func classifyKey(qualifier string) class {
-	switch {
-	case qualifier == "":
-		return bareKey
-	case oneOf(qualifier, "public", "pub", "authorized", "registry", "reg", "primary", "foreign", "unique",
-		"sort", "partition", "cache", "routing", "index", "hot", "apt"):
-		return plain
-	}
-	return keyLike
-}
-
-// classifyPath classifies the value at a dotted path by its last name, or by a
-// parent that speaks for it: "passwords.alice", "proxyPassword.value".
-func classifyPath(path string) class {
-	parents, leaf := cutLast(path)
-	c, _ := classify(leaf)
-	if oneOf(leaf, "authorization") { // in text, its scheme is left readable
-		return keyLike
-	}
-	if c != plain || parents == "" {
-		return c
-	}
-	for depth := 0; parents != "" && depth < 2; depth++ {
-		var parent string
-		parents, parent = cutLast(parents)
-		c, plural := classify(parent)
 		switch {
-		case c == plain || strings.ContainsAny(parent, `/\`): // a mount point such as /var/keys
-		case c == bareKey && depth > 0: // Ohai's keys.ssh.*
-		case plural && !describes(leaf):
-			return c
-		case depth == 0 && oneOf(leaf, "value", "data", "content", "plain", "hash", "root", "admin") &&
-			!oneOf(parent, "passwd"):
-			return c
+		case r.is(carrierWord) || word == "":
+		case r.is(settingWord):
+			return plain, false
+		case r.is(holderWord):
+			ceiling = min(ceiling, bare)
+		default:
+			ceiling = min(ceiling, unsure)
 		}
 	}
-	return plain
+	return plain, false
 }
 
-// describes reports whether a name below "secrets" or "credentials" tells about
-// the secret instead of holding it.
-func describes(name string) bool {
-	word, _ := lastWord(name)
-	return oneOf(word, "username", "user", "login", "name", "id", "owner", "group", "mode", "host", "port",
-		"path", "dir", "directory", "file", "url", "type", "version", "provider", "backend", "source", "bag",
-		"item", "region", "description", "length", "size", "ttl", "enabled", "public", "checksum", "fingerprint")
+// isTail reports whether a word only completes the one before: pass_phrase,
+// webhook_url, and the secret_id of Vault's AppRole.
+func isTail(before, word string) bool {
+	return oneOf(before, "pass") && oneOf(word, "phrase") || oneOf(before, "secret") && oneOf(word, "id") ||
+		oneOf(before, "webhook") && oneOf(word, "url", "uri")
 }
 
-func cutLast(path string) (parents, leaf string) {
-	i := strings.LastIndexByte(path, '.')
-	return path[:max(i, 0)], path[i+1:]
+func classifyWord(word string, r role, before string) class {
+	qualifier := roleOf(before)
+	switch {
+	case r.is(hintWord) && oneOf(word, "auth") && oneOf(before, "sst", "basic"):
+		return password
+	case oneOf(word, "auth"):
+		return login
+	case r.is(hintWord):
+		return bare
+	case oneOf(word, "pass") && oneOf(before, "proxy"): // nginx's hands a request on
+		return bare
+	case qualifier.is(publicWord) && r.is(ambiguousWord):
+		return plain
+	case qualifier.is(switchWord) && !qualifier.is(ownerWord),
+		r.is(tokenWord) && (qualifier.is(publicWord) || oneOf(word, "tokens") && oneOf(before, "server")):
+		return bare
+	case r.is(passwordWord):
+		return password
+	case r.is(tokenWord) || qualifier.is(ownerWord):
+		return keyLike
+	case before == "" && !oneOf(word, "cookie"):
+		return bare
+	}
+	return unsure
 }
 
-// lastWord splits the last word off snake_case, kebab-case or camelCase.
+// lastWord splits the last word, without its digits, off snake_case, kebab-case or camelCase.
 func lastWord(name string) (word, rest string) {
-	end := len(name)
-	for end > 0 && !isAlnum(name[end-1]) {
-		end--
-	}
-	i := end
-	for i > 0 && (isLower(name[i-1]) || isDigit(name[i-1])) {
-		i--
-	}
-	if !all(name[i:end], isDigit) { // a capital starts the word
-		if i > 0 && isUpper(name[i-1]) {
-			i--
-		}
-		return name[i:end], name[:i]
-	}
-	for i > 0 && (isUpper(name[i-1]) || isDigit(name[i-1])) {
+	end := skipBack(name, len(name), not(isLetter))
+	i := skipBack(name, end, isLower)
+	switch {
+	case i == end:
+		i = skipBack(name, end, isUpper)
+	case i > 0 && isUpper(name[i-1]):
 		i--
 	}
 	return name[i:end], name[:i]
 }
 
-func oneOf(s string, words ...string) bool {
-	for _, w := range words {
-		if len(s) == len(w) && strings.EqualFold(s, w) {
-			return true
+// place is where a value sits among dotted or nested keys. Its zero value is the top.
+type place struct {
+	name string
+	// here is the class by which the value is masked where it stands, and
+	// elsewhere that by which it is looked for in other text.
+	here, elsewhere class
+	// below is what the keys so far say about the keys under them, and loosely
+	// that they name a collection of which only a part is secret.
+	below   class
+	loosely bool
+}
+
+// at follows a dotted path.
+func (p place) at(path string) place {
+	for name := range strings.SplitSeq(path, ".") {
+		p = p.child(name)
+	}
+	return p
+}
+
+func (p place) child(name string) place {
+	own, speaks := classifyWords(name, p.name)
+	if strings.HasPrefix(name, "/") || strings.Contains(name, `\`) { // a mount point such as /var/keys
+		own, speaks = min(own, bare), false
+	}
+	child := place{name: name, here: own, elsewhere: own, below: min(p.below, keyLike), loosely: p.loosely}
+	switch own { // a key is a better witness than a word in a text
+	case bare, login:
+		child.here = unsure
+	case unsure:
+		child.here = keyLike
+	}
+	word, _ := lastWord(name)
+	if r := roleOf(word); p.below != plain && !r.is(settingWord) {
+		here, elsewhere := p.below, min(p.below, unsure)
+		switch {
+		case r.is(holderWord) && p.below < password:
+			here, elsewhere = bare, plain
+		case p.below == password:
+			elsewhere = keyLike
+		case p.loosely || p.below < keyLike:
+			elsewhere = bare
 		}
+		child.here, child.elsewhere = max(child.here, here), max(child.elsewhere, elsewhere)
 	}
-	return false
-}
-
-func endsInOneOf(s string, suffixes ...string) bool {
-	for _, suffix := range suffixes {
-		if hasSuffixFold(s, suffix) {
-			return true
-		}
+	// What is under passwd is as a rule Ohai's list of users.
+	if speaks && own >= child.below && !oneOf(name, "passwd") {
+		child.below, child.loosely = own, strings.Contains(strings.ToLower(name), "cred")
 	}
-	return false
-}
-
-func startsWithOneOf(s string, prefixes ...string) bool {
-	for _, p := range prefixes {
-		if strings.HasPrefix(s, p) {
-			return true
-		}
+	if oneOf(name, "community") && strings.Contains(strings.ToLower(p.name), "snmp") {
+		child.below = password
 	}
-	return false
+	return child
 }
 
-func hasSuffixFold(s, suffix string) bool {
-	return len(s) >= len(suffix) && s[len(s)-1]|0x20 == suffix[len(suffix)-1]|0x20 &&
-		strings.EqualFold(s[len(s)-len(suffix):], suffix)
-}
-
-func isLower(c byte) bool  { return 'a' <= c && c <= 'z' }
-func isUpper(c byte) bool  { return 'A' <= c && c <= 'Z' }
-func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
-func isLetter(c byte) bool { return isLower(c) || isUpper(c) }
-func isAlnum(c byte) bool  { return isLetter(c) || isDigit(c) }
-func isBlank(c byte) bool  { return c == ' ' || c == '\t' }
-func isQuote(c byte) bool  { return c == '"' || c == '\'' }
-
-// isName reports whether c can be part of a setting's name.
-func isName(c byte) bool { return isAlnum(c) || c == '_' || c == '-' || c == '.' }
-
-// skip returns the first index from i on whose byte does not satisfy ok.
-func skip(s string, i int, ok func(byte) bool) int {
-	for i < len(s) && ok(s[i]) {
-		i++
+// classifyDotted classifies a name in a text, where dots may part keys.
+func classifyDotted(name string) class {
+	name = name[max(len(name)-maxName, 0):]
+	if !strings.Contains(name, ".") {
+		return classify(name, "")
 	}
-	return i
+	return place{}.at(name).elsewhere
 }
-
-func all(s string, ok func(byte) bool) bool { return skip(s, 0, ok) == len(s) }

@@ -2,80 +2,66 @@ package secret
 
 import "strings"
 
-// sides returns which sides of a diff a line is on: 0 is the old and 1 the new.
-// Text that is no diff is on both.
-func sides(line string, inDiff bool) []int {
+// pair finds values whose secret name is itself a value, beside them or on a
+// line before: name: DB_PASSWORD, then value: x.
+type pair struct {
+	announced class
+	// lines is how many more lines the name holds for.
+	lines int
+	// unnamed is a value that starts a YAML item, and so comes before its name.
+	// earlier takes it once that name has come. Both count from the start of the text.
+	unnamed struct {
+		span
+		text string
+	}
+	earlier []span
+}
+
+func (p *pair) nextLine() {
+	if p.lines--; p.lines < 0 {
+		*p = pair{}
+	}
+}
+
+// read returns the secret that w gives a value to. For the word that gives the
+// name it returns an empty span after it, as the name is no secret.
+func (p *pair) read(w word, at int, classify func(string) class) []span {
+	name := strings.TrimLeft(w.name(), "-")
 	switch {
-	case inDiff && line[0] == '-':
-		return []int{0}
-	case inDiff && line[0] == '+':
-		return []int{1}
-	}
-	return []int{0, 1}
-}
-
-// pairedValues finds values whose secret name is itself a value, beside them or
-// on the line before: name: DB_PASSWORD, then value: x.
-func pairedValues(text string, spans []span) []span {
-	if !strings.Contains(text, "alue") && !strings.Contains(text, "<string>") {
-		return spans
-	}
-	at, inDiff := 0, strings.Contains(text, "@@ -")
-	var announced [2]class
-	for full := range strings.Lines(text) {
-		c, on := plain, sides(full, inDiff)
-		for _, side := range on {
-			c, announced[side] = max(c, announced[side]), plain
+	case w.byteAt(w.from-1) == '/':
+	case oneOf(name, "name", "key", "param-name", "env-entry-name", "ParameterKey"):
+		v, f := w.within(lookAhead).value()
+		given := w.line[v.from:v.to]
+		if f == noValue || f == spaced || given == "" || !all(given, func(c byte) bool { return isName(c) || c == ':' || c == '/' }) {
+			return nil
 		}
-		w := word{line: strings.TrimRight(full, " \t\r\n")}
-		for named := false; w.next(); {
-			switch name := strings.TrimLeft(w.name(), "-"); {
-			case oneOf(name, "name", "key"):
-				if v, ok := w.value(password); ok && v.from < v.to {
-					c, _ = classify(w.line[v.from:v.to])
-					named, w.to = true, v.to
-				}
-			case oneOf(name, "value", "string") && c > bareKey:
-				if v, ok := w.value(c); ok && v.from < v.to && holdsSecret(c, w.line[v.from:v.to]) {
-					spans = append(spans, span{at + v.from, at + v.to})
-				}
-				c = plain
-			}
-			for _, side := range on {
-				if named {
-					announced[side] = c
-				}
+		c := classify(given)
+		if w.first && !strings.Contains(w.line[:w.from], "-") && holdsSecret(c, p.unnamed.text) {
+			*p = pair{earlier: []span{p.unnamed.span}}
+			return []span{{v.to, v.to}}
+		}
+		if c == plain || lookOf(given) == generated && oneOf(name, "key") {
+			p.announced = plain
+			return nil
+		}
+		*p = pair{announced: c, lines: 2}
+		// <entry key="password">x</entry>
+		if end := skip(w.line, v.to, isQuote); end > v.to && w.byteAt(end) == '>' {
+			if content := w.within(4 * lookAhead).content(end + 1); holdsSecret(c, w.line[content.from:content.to]) {
+				return []span{content}
 			}
 		}
-		at += len(full)
-	}
-	return spans
-}
-
-// colonFields finds the passwords in a line of .pgpass, and in chpasswd's input.
-func colonFields(text string, spans []span) []span {
-	at := 0
-	for full := range strings.Lines(text) {
-		body := lineBody(full, at)
-		line := text[body.from:body.to]
-		if fields := strings.SplitN(line, ":", 5); len(fields) == 5 && isPgpass(fields) {
-			spans = append(spans, span{body.to - len(fields[4]), body.to})
-		} else if input, _, ok := strings.Cut(line, "chpasswd"); ok && strings.Contains(input, "|") {
-			input = strings.TrimRight(input[:strings.LastIndexByte(input, '|')], " \"'")
-			if colon := strings.IndexByte(input, ':'); colon >= 0 && colon+1 < len(input) {
-				spans = append(spans, span{body.from + colon + 1, body.from + len(input)})
-			}
+		return []span{{v.to, v.to}}
+	case name == "value" && w.first && w.previous() == "-":
+		v, _ := w.value()
+		*p = pair{lines: 1}
+		p.unnamed.span, p.unnamed.text = span{at + v.from, at + v.to}, w.line[v.from:v.to]
+	case p.announced != plain && oneOf(name, "value", "string", "param-value", "env-entry-value", "ParameterValue"):
+		c := p.announced
+		if _, f := w.within(lookAhead).value(); f != noValue && f != spaced {
+			*p = pair{}
+			return w.secrets(c)
 		}
-		at += len(full)
 	}
-	return spans
-}
-
-// isPgpass matches host:port:database:user:password, and not an IPv6 address or
-// a line of /etc/passwd.
-func isPgpass(fields []string) bool {
-	isField := func(s string) bool { return s == "*" || s != "" && all(s, isName) }
-	port := fields[1] == "*" || len(fields[1]) >= 4 && all(fields[1], isDigit)
-	isHex := all(fields[2]+fields[3], func(c byte) bool { return isDigit(c) || 'a' <= c|0x20 && c|0x20 <= 'f' })
-	return port && isField(fields[0]) && isField(fields[2]) && isField(fields[3]) && !isHex && fields[4] != "" && !strings.Contains(fields[4], ":")
+	return nil
 }

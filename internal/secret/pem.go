@@ -89,11 +89,9 @@ func lineBody(line string, at int) span {
 	return span{at + from, at + max(from, len(strings.TrimRight(line, " \t\r\n")))}
 }
 
-func isBase64(c byte) bool { return isAlnum(c) || c == '+' || c == '/' || c == '=' }
-
 // isKeyLine tells a full line of a PEM body from a checksum or a long path.
 func isKeyLine(s string) bool {
-	if len(s) < 63 || len(s) > 76 || isPath(s) {
+	if len(s) < 63 || len(s) > 76 || isPath(s) || strings.Count(s, "/") > 6 {
 		return false
 	}
 	return strings.ContainsAny(s, "GHIJKLMNOPQRSTUVWXYZ") && strings.ContainsAny(s, "ghijklmnopqrstuvwxyz")

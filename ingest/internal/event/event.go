@@ -78,9 +78,9 @@ func firstLine(s string) string {
 // describe sums up a payload of no known kind by its short values, leaving out
 // those whose name marks them as secret.
 func describe(c mqtt.Capture) string {
-	masker := secret.NewMasker(nil)
+	masker := secret.NewMasker(secret.Known{}, nil)
 	quotable := func(name string, v gjson.Result) bool {
-		_, hidden := masker.JSON(name, []byte(v.Raw))
+		_, hidden := masker.JSON(name, []byte(v.Raw), secret.Context{})
 		return !hidden && v.Type != gjson.JSON && len(v.Raw) <= maxQuoted
 	}
 	switch p := c.Payload; {

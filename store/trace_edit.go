@@ -15,7 +15,8 @@ type Edit struct {
 	// File, From and To are a CookbookFile's name, and its digests before and after.
 	File, From, To string
 	// Diff is a unified diff from its first "@@" on. Where it is "", Withheld says
-	// why: "sensitive", "blocked", "secret", "binary" or "size".
+	// why: "sensitive", "blocked", "secret", "binary", "size", or "unused" for a
+	// template that no resource has rendered, so that it may be a sensitive one's.
 	Diff, Withheld string
 	// Hunks has every run of changed lines, in order, with or without a Diff. It is
 	// empty when they are unknown, which only "binary" and "size" can cause.

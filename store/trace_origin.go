@@ -59,6 +59,7 @@ const (
 )
 
 // Read is one thing that cookbook code read, the first time it did so at one place.
+// In a template only its first line is kept, and so is a call's in a resource's code.
 type Read struct {
 	Kind ReadKind
 	Name string
@@ -69,6 +70,7 @@ type Read struct {
 	Def int
 	// At is the line of the recipe, attributes file, resource or template that was
 	// running. For a read inside a library's method, that is the line that called it.
+	// It is zero where Chef read a hash that it was given, such as a template's variables.
 	At Place
 	// Seen is how many of Origins.Writes had happened. Later ones did not reach this read.
 	Seen int

@@ -43,7 +43,7 @@ func runSetup(c *call) error {
 		if c.Bool("undo") {
 			return usageError("--print contradicts --undo", "give one of them")
 		}
-		_, err := io.WriteString(c.stdout, setup.DropIn)
+		_, err := io.WriteString(c.stdout, setup.DropIn())
 		return err
 	}
 	o, err := c.setupOptions()

@@ -2,16 +2,10 @@ package setup
 
 import (
 	"cmp"
-	_ "embed"
 	"fmt"
 	"os"
 	"strings"
 )
-
-// DropIn is the Ruby file that Chef loads from solo.d and client.d.
-//
-//go:embed runlog.rb
-var DropIn string
 
 // marker opens every file that setup writes, and tells it from a user's own.
 const marker = "# Installed by `runlog setup`"

@@ -10,13 +10,13 @@ import (
 )
 
 func TestDropInIsASCIIAndAgreesWithSetup(t *testing.T) {
-	if i := strings.IndexFunc(DropIn, func(r rune) bool { return r > unicode.MaxASCII }); i >= 0 {
+	if i := strings.IndexFunc(DropIn(), func(r rune) bool { return r > unicode.MaxASCII }); i >= 0 {
 		t.Errorf("byte %d is not ASCII, which fails Chef under LANG=C", i)
 	}
-	if !strings.HasPrefix(DropIn, marker) {
+	if !strings.HasPrefix(DropIn(), marker) {
 		t.Error("setup would not know the drop-in as its own")
 	}
-	if !strings.Contains(DropIn, `LOG = "`+LogPath+`"`) {
+	if !strings.Contains(DropIn(), `LOG = "`+LogPath+`"`) {
 		t.Error("the drop-in writes another log than cron reads")
 	}
 }
@@ -39,7 +39,7 @@ func trail(t *testing.T, env []string, args ...string) []string {
 		require "json"
 		puts JSON.generate(RunlogDropIn::Trail.entries(Time.now).map { |source, reason, _| "#{source}=#{reason}" })`
 	cmd := exec.Command(rubyPath(t), append([]string{"-w", "-e", script, "--"}, args...)...)
-	cmd.Env, cmd.Stdin = append(env, "LANG=C"), strings.NewReader(DropIn)
+	cmd.Env, cmd.Stdin = append(env, "LANG=C"), strings.NewReader(DropIn())
 	out, err := cmd.CombinedOutput()
 	var entries []string
 	if err != nil || json.Unmarshal(out, &entries) != nil {
@@ -78,6 +78,7 @@ func TestScopesAddNoAncestorAndKeepOtherWrappers(t *testing.T) {
 	const script = `
 		class Chef
 			class CookbookVersion; def load_recipe; end; end
+			class Node; def from_file; end; end
 			module DSL
 				module DeclareResource
 					def edit_resource!(type, name, run_context: nil); [type, name, run_context, yield]; end
@@ -89,13 +90,13 @@ func TestScopesAddNoAncestorAndKeepOtherWrappers(t *testing.T) {
 		Chef::DSL::DeclareResource.prepend(Module.new { def edit_resource!(*args, **options); super + ["other"]; end })
 		Module.new.instance_eval(STDIN.read, "runlog.rb")
 		before = Chef::Resource.ancestors
-		RunlogDropIn::Hooks.send(:scopes)
+		RunlogDropIn::ScopeHooks.new.install
 		resource = Chef::Resource.new
 		resource.resource_initializing = true
 		p Chef::Resource.ancestors - before, resource.resource_initializing
 		p resource.edit_resource!(:file, "motd", run_context: 1) { 2 }`
 	cmd := exec.Command(rubyPath(t), "-w", "-e", script)
-	cmd.Stdin = strings.NewReader(DropIn)
+	cmd.Stdin = strings.NewReader(DropIn())
 	out, err := cmd.CombinedOutput()
 	if want := "[]\n[true, \"other\"]\n[:file, \"motd\", 1, 2, \"other\"]\n"; err != nil || string(out) != want {
 		t.Errorf("%v: got %q, want %q", err, out, want)

@@ -159,7 +159,7 @@ func wantedFiles(t tree, o Options) ([]file, error) {
 	for _, dir := range dirs {
 		// Legacy mode reads only solo.d, and chef-client only client.d.
 		for _, sub := range []string{"solo.d", "client.d"} {
-			files = append(files, file{path: path.Join(dir, sub, "runlog.rb"), content: DropIn})
+			files = append(files, file{path: path.Join(dir, sub, "runlog.rb"), content: DropIn()})
 		}
 	}
 	return append(files,

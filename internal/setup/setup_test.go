@@ -84,7 +84,7 @@ func TestInstallSetsModesWhateverTheUmask(t *testing.T) {
 			t.Errorf("%s has mode %o, want %o", name, info.Mode().Perm(), want)
 		}
 	}
-	if read(t, root+"/etc/chef/client.d/runlog.rb") != DropIn {
+	if read(t, root+"/etc/chef/client.d/runlog.rb") != DropIn() {
 		t.Error("client.d does not hold the drop-in")
 	}
 }
@@ -112,7 +112,7 @@ func TestInstallRepairsItsOwnFiles(t *testing.T) {
 	must(t, os.Chmod(o.Root+LogPath, 0o644))
 	must(t, os.Chmod(o.Root+"/etc/chef/client.d/runlog.rb", 0o600))
 	wantSteps(t, do(t, Install, o), "updated "+LogPath, "updated /etc/chef/solo.d/runlog.rb", "updated /etc/chef/client.d/runlog.rb")
-	if read(t, o.Root+LogPath) != "a run\n" || read(t, o.Root+"/etc/chef/solo.d/runlog.rb") != DropIn {
+	if read(t, o.Root+LogPath) != "a run\n" || read(t, o.Root+"/etc/chef/solo.d/runlog.rb") != DropIn() {
 		t.Error("the log lost its run, or the drop-in is still the old one")
 	}
 }

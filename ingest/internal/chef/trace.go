@@ -20,14 +20,21 @@ func (d *document) addTrace(m *store.Message, v *store.Version) {
 		t.Start = v.Run.Start.UnixNano()
 	}
 	all := d.fields["actions"].Array()
+	counts := traceCounts{steps: len(all)}
+	if d.fields["drop_in"].Int() >= firstWithOrigins {
+		t.SetOrigins(d.readOrigins(len(all)))
+		t.Edits, t.Secrets = readEdits(d.fields["edits"]), jsontext.Strings(d.fields["secrets"])
+		counts.writes = len(t.Origins().Writes)
+	}
 	for i, action := range all {
-		step, offset := readStep(action, i, len(all))
+		step, offset := counts.readStep(action, i)
 		t.Steps, t.Offsets = append(t.Steps, step), append(t.Offsets, offset)
 	}
 	add := func(kind store.InputKind, name gjson.Result, value string) {
 		t.Inputs = append(t.Inputs, &store.Input{Kind: kind, Name: jsontext.String(name), Value: value})
 	}
-	for field, kind := range map[string]store.InputKind{"cookbook_files": store.CookbookFile, "data_bags": store.DataBag, "hooks_off": store.HookOff} {
+	for field, kind := range map[string]store.InputKind{"cookbook_files": store.CookbookFile, "data_bags": store.DataBag,
+		"data_bag_keys": store.DataBagKey, "hooks_off": store.HookOff} {
 		if d.fields[field].IsObject() {
 			for name, value := range d.fields[field].ForEach {
 				add(kind, name, jsontext.String(value))
@@ -47,8 +54,9 @@ func (d *document) addTrace(m *store.Message, v *store.Version) {
 	v.Trace = t
 }
 
-func readStep(action gjson.Result, index, count int) (s *store.Step, offset int64) {
+func (n traceCounts) readStep(action gjson.Result, index int) (s *store.Step, offset int64) {
 	s = &store.Step{}
+	var reads gjson.Result
 	for key, value := range action.ForEach {
 		switch key.Str {
 		case "resource":
@@ -58,9 +66,9 @@ func readStep(action gjson.Result, index, count int) (s *store.Step, offset int6
 		case "at_ms":
 			offset = value.Int()
 		case "nesting":
-			s.Nesting = int(min(max(0, value.Int()), int64(count)))
+			s.Nesting = int(min(max(0, value.Int()), int64(n.steps)))
 		case "parent":
-			if parent := value.Int(); parent > int64(index) && parent < int64(count) {
+			if parent := value.Int(); parent > int64(index) && parent < int64(n.steps) {
 				s.Parent = int(parent) - index
 			}
 		case "source_line":
@@ -77,11 +85,18 @@ func readStep(action gjson.Result, index, count int) (s *store.Step, offset int6
 			s.Attributes = jsontext.Strings(value)
 		case "data_bags":
 			s.DataBags = jsontext.Strings(value)
+		case "reads":
+			reads = value
+		case "touches":
+			s.Touches = n.readTouches(value)
 		case "dry_run":
 			s.Rehearsal = value.Bool()
 		case "guarded":
 			s.Guarded = value.Bool()
 		}
+	}
+	if reads.Exists() {
+		s.Reads = n.readReads(reads, readPlace(action.Get("source_line")).File)
 	}
 	return s, offset
 }

@@ -1,0 +1,154 @@
+package chef
+
+import (
+	"iter"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/jsontext"
+	"runlog/store"
+)
+
+// firstWithOrigins is the first version of the drop-in that records origins.
+const firstWithOrigins = 2
+
+var touchKinds = map[string]store.TouchKind{
+	"declared": store.Declared, "found": store.Found, "edited": store.Edited, "queued": store.Queued,
+}
+
+// traceCounts has what the indexes in one message may not exceed.
+type traceCounts struct{ steps, writes int }
+
+func (d *document) readOrigins(steps int) *store.Origins {
+	o := &store.Origins{}
+	for group := range elements(d.fields["writes"]) {
+		o.Writes = append(o.Writes, readWrites(group, steps)...)
+	}
+	n := traceCounts{steps, len(o.Writes)}
+	for file := range elements(d.fields["loaded"]) {
+		f := file.Map()
+		o.Files = append(o.Files, &store.LoadedFile{File: shortName(f["file"]), Recipe: shortName(f["recipe"]),
+			IncludedAt: readPlace(f["included_at"]), IncludedBy: shortName(f["included_by"]),
+			Reads: n.readReads(f["reads"], shortName(f["file"]))})
+	}
+	for place := range elements(d.fields["walks"]) {
+		o.Walks = append(o.Walks, readPlace(place))
+	}
+	for git := range elements(d.fields["git"]) {
+		c := &store.Checkout{Dir: jsontext.String(git.Get("dir")), Commit: jsontext.String(git.Get("commit"))}
+		for name, path := range members(git.Get("holds")) {
+			c.Holds = append(c.Holds, store.Holding{Name: jsontext.String(name), Path: jsontext.String(path)})
+		}
+		o.Checkouts = append(o.Checkouts, c)
+	}
+	return o
+}
+
+// readReads reads, for each file, lists of a line, a count of writes unless it is
+// all of them, and names. The file "." is home.
+func (n traceCounts) readReads(files gjson.Result, home string) []store.Read {
+	var reads []store.Read
+	for file, lines := range members(files) {
+		name := shortName(file)
+		if name == "." {
+			name = home
+		}
+		for line := range elements(lines) {
+			parts := line.Array()
+			if len(parts) < 2 {
+				continue
+			}
+			at, names := store.Read{At: store.Place{File: name, Line: natural(parts[0])}, Seen: n.writes}, parts[1:]
+			if names[0].Type == gjson.Number {
+				at.Seen, names = min(natural(names[0]), n.writes), names[1:]
+			}
+			reads = appendReads(reads, at, names)
+		}
+	}
+	return reads
+}
+
+// appendReads appends a copy of at for each thing that names has.
+func appendReads(reads []store.Read, at store.Read, names []gjson.Result) []store.Read {
+	for _, name := range names {
+		read := at
+		switch {
+		case name.Type == gjson.String:
+			read.Name = jsontext.String(name)
+			reads = append(reads, read)
+		case name.Get("item").Exists():
+			read.Kind, read.Name, read.Key = store.DataBagRead, jsontext.String(name.Get("item")), jsontext.String(name.Get("key"))
+			reads = append(reads, read)
+		default:
+			read.Kind, read.Name = store.LibraryCall, shortName(name.Get("library"))
+			for line := range elements(name.Get("defs")) {
+				read.Def = natural(line)
+				reads = append(reads, read)
+			}
+		}
+	}
+	return reads
+}
+
+// readTouches takes a kind that it does not know for the vaguest one.
+func (n traceCounts) readTouches(list gjson.Result) []store.Touch {
+	var touches []store.Touch
+	for touch := range elements(list) {
+		f := touch.Map()
+		kind, known := touchKinds[f["kind"].Str]
+		if !known {
+			kind = store.Found
+		}
+		touches = append(touches, store.Touch{Kind: kind, Step: stepIndex(f["step"], n.steps), At: readPlace(f["at"]),
+			Reads: n.readReads(f["reads"], "")})
+	}
+	return touches
+}
+
+func readPlace(v gjson.Result) store.Place {
+	text := shortName(v)
+	colon := strings.LastIndexByte(text, ':')
+	if line, err := strconv.Atoi(text[colon+1:]); err == nil && colon > 0 && line > 0 {
+		return store.Place{File: text[:colon], Line: line}
+	}
+	return store.Place{File: text}
+}
+
+func stepIndex(v gjson.Result, steps int) int {
+	if v.Type != gjson.Number || v.Int() < 0 || v.Int() >= int64(steps) {
+		return store.NoStep
+	}
+	return int(v.Int())
+}
+
+// shortName bounds a text that many records repeat, so that it cannot multiply.
+func shortName(v gjson.Result) string {
+	text := jsontext.String(v)
+	if len(text) > maxPath {
+		return strings.ToValidUTF8(text[:maxPath], "")
+	}
+	return text
+}
+
+func natural(v gjson.Result) int { return int(min(max(0, v.Int()), math.MaxInt32)) }
+
+// elements yields nothing for a value that is no array.
+func elements(v gjson.Result) iter.Seq[gjson.Result] {
+	return func(yield func(gjson.Result) bool) {
+		if v.IsArray() {
+			v.ForEach(func(_, element gjson.Result) bool { return yield(element) })
+		}
+	}
+}
+
+// members yields nothing for a value that is no object.
+func members(v gjson.Result) iter.Seq2[gjson.Result, gjson.Result] {
+	return func(yield func(key, value gjson.Result) bool) {
+		if v.IsObject() {
+			v.ForEach(yield)
+		}
+	}
+}

@@ -1,0 +1,85 @@
+package chef
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/jsontext"
+	"runlog/store"
+)
+
+var writeKinds = map[string]store.WriteKind{"fill": store.Filled, "alter": store.Altered, "remove": store.Removed}
+
+// The keys of a hash that stands in for a value.
+const (
+	digestKey = "runlog:digest"
+	lazyKey   = "runlog:lazy"
+)
+
+// readWrites reads one source's tree, or writes that followed one another in a file.
+// Every entry gives a write, since reads count them.
+func readWrites(group gjson.Result, steps int) []*store.Write {
+	f := group.Map()
+	shared := store.Write{Level: shortName(f["level"]), Step: stepIndex(f["step"], steps)}
+	if f["source"].Exists() {
+		shared.Kind, shared.Source, shared.Leaves = store.Merged, shortName(f["source"]), readLeaves("", f["tree"])
+		return []*store.Write{&shared}
+	}
+	shared.At.File, shared.Loading = shortName(f["file"]), shortName(f["loading"])
+	if f["loading"].Type == gjson.True {
+		shared.Loading = shared.At.File
+	}
+	var writes []*store.Write
+	for entry := range elements(f["lines"]) {
+		var parts [4]gjson.Result
+		copy(parts[:], entry.Array())
+		w, more := shared, parts[3].Map()
+		w.At.Line, w.Path = natural(parts[0]), shortName(parts[1])
+		w.Kind, w.Via = writeKinds[more["kind"].Str], readPlace(more["via"])
+		w.Reads = appendReads(nil, store.Read{}, more["reads"].Array())
+		if w.Kind != store.Removed {
+			w.Leaves = readLeaves(w.Path, parts[2])
+		}
+		writes = append(writes, &w)
+	}
+	return writes
+}
+
+// readLeaves spells paths and values as those of a node's attributes are.
+func readLeaves(path string, tree gjson.Result) []store.Leaf {
+	if !tree.Exists() {
+		return nil
+	}
+	leaves := appendLeaves(nil, jsontext.NewWalker([]byte(tree.Raw)), path)
+	slices.SortStableFunc(leaves, func(a, b store.Leaf) int { return strings.Compare(a.Path, b.Path) })
+	return leaves
+}
+
+func appendLeaves(leaves []store.Leaf, w *jsontext.Walker, path string) []store.Leaf {
+	if w.Peek() != '{' || len(path) >= maxPath {
+		return append(leaves, store.Leaf{Path: path, Value: readValue(w)})
+	}
+	own, count := store.Leaf{Path: path}, len(leaves)
+	w.Object(func(key []byte) {
+		switch name := string(key); {
+		case name == digestKey:
+			own.Digest = jsontext.String(w.Value())
+		case name == lazyKey:
+			own.Lazy = true
+			w.Array(func() { own.Value = readValue(w) })
+		case path == "":
+			leaves = appendLeaves(leaves, w, name)
+		default:
+			leaves = appendLeaves(leaves, w, path+"."+withoutAddresses(name))
+		}
+	})
+	if own.Lazy || own.Digest != "" {
+		return append(leaves, own)
+	}
+	if len(leaves) == count && path != "" {
+		return append(leaves, store.Leaf{Path: path, Value: emptyHash})
+	}
+	return leaves
+}

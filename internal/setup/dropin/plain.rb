@@ -1,0 +1,80 @@
+# frozen_string_literal: true
+
+module ::RunlogDropIn
+  # Copies a value into plain data, without running any code of a cookbook.
+  class Plain
+    MAX_DEPTH = 64
+    # What the block gives for a lazy value that is to be left out.
+    ABSENT = Object.new.freeze
+    EACH = Array.instance_method(:each)
+    METHOD = Kernel.instance_method(:method)
+    CLASS = Kernel.instance_method(:class)
+
+    # The block says what stands for a lazy value.
+    def initialize(run, &lazy)
+      @run = run
+      @lazy = lazy
+    end
+
+    def copy(value, open = NONE)
+      case value
+      when String then value.frozen? ? value : String.new(value)
+      when Integer, true, false, nil, Symbol then value
+      when Float then value.finite? ? value : value.to_s
+      when Chef::DelayedEvaluator then @lazy.call(value)
+      when Chef::Node::Attribute then "node"
+      when Hash, Array then container(value, open)
+      else @run.lazies.quietly { other(value, open) }
+      end
+    end
+
+    private
+
+    # open has the containers around this one.
+    def container(value, open)
+      return "..." if open.size > MAX_DEPTH || open.any? { |outer| outer.equal?(value) }
+
+      open = open.dup << value
+      value.is_a?(Hash) ? pairs(value, open) : elements(value, open)
+    end
+
+    def pairs(hash, open)
+      result = {}
+      Reads::EACH_PAIR.bind(hash).call do |key, inner|
+        inner = copy(inner, open)
+        result[key.is_a?(String) ? key : copy(key, open).to_s] = inner unless ABSENT.equal?(inner)
+      end
+      result
+    end
+
+    def elements(array, open)
+      result = []
+      EACH.bind(array).call { |inner| result << copy(inner, open) }
+      result.reject { |inner| ABSENT.equal?(inner) }
+    end
+
+    # The whole of a node or a resource would show what is blocked or sensitive.
+    def other(value, open)
+      case value
+      when Chef::Node then "node[#{value.name}]"
+      when Chef::Resource then RunlogDropIn.label(value)
+      when Chef::DataBagItem, Time then value
+      when Struct then container(value.members.zip(value.to_a).to_h, open.dup << value)
+      when Proc, Enumerator, Delegator then class_name(value)
+      else printed(value)
+      end
+    rescue Fault
+      class_name(value)
+    end
+
+    def printed(value)
+      return class_name(value) if @run.callers.cookbooks?(METHOD.bind(value).call(:to_s))
+
+      RunlogDropIn.text(value).gsub(/:0x\h{8,}/, "")
+    end
+
+    def class_name(value)
+      "#<#{CLASS.bind(value).call.name}>"
+    end
+  end
+end

@@ -1,0 +1,69 @@
+# frozen_string_literal: true
+
+module ::RunlogDropIn
+  # Records what code does with resources that it did not declare as its own.
+  class Touches
+    # scope has what the block of an edit read, and name the action that was queued.
+    Touch = Struct.new(:kind, :action, :site, :scope, :name)
+
+    attr_reader :walks
+    # True inside delayed_action.
+    attr_accessor :queueing
+
+    def initialize(run)
+      @run = run
+      @touches = {}.compare_by_identity
+      @declarers = {}.compare_by_identity
+      @walks = {}.compare_by_identity
+      @queueing = false
+    end
+
+    def of(resource)
+      @touches.fetch(resource, NONE)
+    end
+
+    # The action that declared the resource, if any.
+    def declarer(resource)
+      @declarers[resource]
+    end
+
+    def declared(resource)
+      @declarers[resource] = @run.action if @run.action
+    end
+
+    # Chef's own lookups count only by find_resource, which its accumulators use.
+    def found(resources, by_chef: false)
+      site = @run.callers.site
+      return unless site || by_chef
+
+      (resources.is_a?(Array) ? resources : [resources]).each { |one| add(one, Touch.new("found", @run.action, site)) }
+    end
+
+    def edited(resource, scope)
+      touch = Touch.new("edited", @run.action, @run.callers.site, scope)
+      @touches[resource]&.reject! { |other| other.kind == "found" && same_toucher?(other, touch) }
+      (@touches[resource] ||= []) << touch
+    end
+
+    def queued(resource, name)
+      add(resource, Touch.new("queued", @run.action, @run.callers.site(through_chef: true), nil, name.to_s))
+    end
+
+    def walked
+      site = @run.callers.site
+      walks[site] = true if site
+    end
+
+    private
+
+    def add(resource, touch)
+      known = @touches[resource] ||= []
+      again = known.any? { |other| other.kind == touch.kind && other.name == touch.name && same_toucher?(other, touch) }
+      known << touch unless again
+    end
+
+    def same_toucher?(one, other)
+      one.action.equal?(other.action) && (one.action || one.site.equal?(other.site))
+    end
+  end
+end

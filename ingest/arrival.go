@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/ingest/internal/chef"
 	"runlog/store"
 )
 
@@ -43,7 +44,9 @@ func Arrivals(a *store.Archive, after store.Cursor) ([]Arrival, error) {
 	var d decoder
 	for i := range all {
 		m, err := d.chef.Read(all[i].Raw)
-		if all[i].ForCollector = err == nil && !strings.HasPrefix(m.Kind, "runlog_"); err != nil {
+		if err == nil {
+			all[i].ForCollector = m.Kind != chef.ReportKind && !strings.HasPrefix(m.Kind, "runlog_")
+		} else {
 			m = d.stored(all[i].Raw)
 		}
 		all[i].Name = describe(m)

@@ -99,7 +99,7 @@ func readOther(in input) (*store.Message, error) {
 }
 
 func expected() string {
-	names := []string{"a Chef data-collector message, with a message_type such as run_converge"}
+	names := []string{"a Chef data-collector message, with a message_type such as run_converge", "a report of Chef's JsonFile handler"}
 	for _, f := range formats {
 		if f.name != "" {
 			names = append(names, f.name)

@@ -35,7 +35,9 @@ type keeper struct {
 type batch struct {
 	Result
 	warnings []string
-	sources  map[string]*source
+	// loud counts the rejections that call for a warning.
+	loud    int
+	sources map[string]*source
 }
 
 func (k *keeper) keepAll(ctx context.Context, q *queue) error {
@@ -105,8 +107,8 @@ func (k *keeper) keepBatch(first item, q *queue) error {
 	if err != nil {
 		return err
 	}
-	if b.Rejected > maxNamed {
-		b.warnings = append(b.warnings, fmt.Sprintf("%d more were rejected; runlog export --rejected has them", b.Rejected-maxNamed))
+	if b.loud > maxNamed {
+		b.warnings = append(b.warnings, fmt.Sprintf("%d more were rejected; runlog export --rejected has them", b.loud-maxNamed))
 	}
 	for _, warning := range b.warnings {
 		k.warn(warning)
@@ -134,7 +136,10 @@ func (b *batch) keep(w *store.Writer, it item) {
 		b.warnings = append(b.warnings, it.warning)
 	case it.rejection != nil:
 		w.Reject(*it.rejection)
-		if b.Rejected++; b.Rejected <= maxNamed {
+		if b.Rejected++; it.quiet {
+			break
+		}
+		if b.loud++; b.loud <= maxNamed {
 			b.warnings = append(b.warnings, it.rejection.Place+": "+it.rejection.Cause)
 		}
 	case it.message != nil:

@@ -11,8 +11,10 @@ import (
 type item struct {
 	message   *store.Message
 	rejection *store.Rejection
-	skipped   bool
-	warning   string
+	// quiet says that an earlier warning covers the rejection.
+	quiet   bool
+	skipped bool
+	warning string
 	// oddClock is a warning about the message, to give only if it is new.
 	oddClock string
 	path     string

@@ -25,8 +25,6 @@ const (
 	maxHeldBytes = 16 << 20
 )
 
-var errSkipFile = errors.New("nothing recognised")
-
 // fileReader reads targets one after another, and queues what it finds.
 type fileReader struct {
 	ctx     context.Context
@@ -35,10 +33,12 @@ type fileReader struct {
 	decoder decoder
 	known   map[string]source
 	skipped map[string]time.Time // files with nothing in them for us, and when they last changed
+	noticed map[string]bool      // the notices that have been given
 }
 
 func newFileReader(ctx context.Context, q *queue, known map[string]source, o Options) *fileReader {
-	return &fileReader{ctx: ctx, queue: q, options: o, known: maps.Clone(known), skipped: map[string]time.Time{}}
+	return &fileReader{ctx: ctx, queue: q, options: o, known: maps.Clone(known), skipped: map[string]time.Time{},
+		noticed: map[string]bool{}}
 }
 
 func (r *fileReader) readAll(targets []target) error {
@@ -105,9 +105,10 @@ func (r *fileReader) readStream(t target) error {
 		defer file.Close()
 		in, name = file, t.name
 	}
-	clock := newClockWatch(runMark{})
+	clock, notices := newClockWatch(runMark{}), noticing{given: r.noticed}
 	return tail.Stream(in, name, r.tailOptions(), func(f frame.Frame, file string, _ func() tail.State) error {
 		it, _ := r.item(f, file, clock)
+		notices.apply(&it)
 		return r.queue.send(r.ctx, it)
 	})
 }
@@ -122,7 +123,7 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 	}
 	o := r.tailOptions()
 	o.NoSiblings, o.Known = kind == member, others
-	clock := newClockWatch(old.last)
+	clock, notices := newClockWatch(old.last), noticing{given: r.noticed}
 	// A new member's faults are held back until it shows something that we know.
 	ours, held, heldBytes := known || t.kind == namedFile, []item{}, 0
 	state, err := tail.Read(t.path, old.state, o, func(f frame.Frame, file string, after func() tail.State) error {
@@ -130,11 +131,12 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 		it.path, it.source = t.path, &source{kind, after(), clock.last}
 		if held, ours = append(held, it), ours || isKnown; !ours {
 			if heldBytes += len(f.Data); len(held) > maxHeld || heldBytes > maxHeldBytes {
-				return errSkipFile
+				return skipFile(held)
 			}
 			return nil
 		}
 		for _, it := range held {
+			notices.apply(&it)
 			if err := r.queue.send(r.ctx, it); err != nil {
 				return err
 			}
@@ -143,7 +145,7 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 		return nil
 	})
 	if !ours && (len(held) > 0 || err == nil && !state.Started()) {
-		return errSkipFile
+		return skipFile(held)
 	}
 	if state.Equal(old.state) && (err != nil || kind == old.kind) {
 		return err

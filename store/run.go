@@ -60,6 +60,10 @@ type Run struct {
 	traceStart         int64  // nanoseconds
 }
 
+// ReportClient is the Client of a run that only a report of Chef's JsonFile handler
+// tells of. Its actions do not say what Chef found, nor what ran inside them.
+const ReportClient = "JsonFile report"
+
 // RunError is why a run failed.
 type RunError struct {
 	Class, Message string

@@ -63,6 +63,7 @@ func FuzzReader(f *testing.F) {
 	f.Add(seed, strings.Replace(seed, `"1kB"`, `"1kB`, 1))
 	f.Add(seed, strings.Replace(seed, `"b":1`, `"b":12`, 1))
 	f.Add(seed, `{"message_type":"runlog_run","run_id":"r","start_time":"2026-11-02T03:00:06Z","actions":[{"parent":1},{}],"trail":[["a","b",1]]}`)
+	f.Add(seed, report(`"run_list":["role[a]"],"automatic":{"roles":["a"],"recipes":["b"]}`, `"exception":"E: file[a] (x)"`))
 	f.Fuzz(func(t *testing.T, first, second string) {
 		r := new(Reader)
 		sameAsFresh(t, r, []byte(first))

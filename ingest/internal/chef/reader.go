@@ -1,5 +1,5 @@
 // Package chef reads the messages of Chef's data collector, from Chef 12 on,
-// and the message that runlog's drop-in adds to them.
+// the message that runlog's drop-in adds to them, and the JsonFile handler's reports.
 //
 // Nearly all of a run_converge is the same as the one before. A Reader keeps the
 // parts of the last one as patterns, and a part that matches is neither
@@ -75,7 +75,7 @@ func (r *Reader) Read(data []byte) (*store.Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.Raw = data; m.Kind == "run_converge" {
+	if m.Raw = data; m.Kind == "run_converge" || m.Kind == ReportKind {
 		r.remember(d)
 	}
 	return m, nil
@@ -100,6 +100,9 @@ const (
 )
 
 func (d *document) message() (*store.Message, error) {
+	if d.isReport() {
+		return d.report()
+	}
 	kind := d.fields["message_type"].Str
 	if !slices.Contains([]string{"run_start", "run_converge", "runlog_run"}, kind) {
 		return d.uninterpreted()

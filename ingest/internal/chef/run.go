@@ -58,21 +58,34 @@ func (d *document) addOutcome(v *store.Version) error {
 	if !ok && d.text("end_time") != "" {
 		return badTime("end_time", d.fields["end_time"])
 	}
-	run.End, run.Error, run.Tiebreak = end, readError(d.fields["error"]), int64(math.Round(d.ohaiTime*1e6))
+	run.End, run.Error, run.Tiebreak = end, readError(d.fields["error"]), d.tiebreak()
 	switch status := strings.ToLower(strings.TrimSpace(d.text("status"))); {
 	case status == "success":
 		run.Status, v.Stage = store.Success, phaseSuccess
 	case status != "failure":
 		return fmt.Errorf("has the status %.40q, but success or failure was expected", status)
-	case run.Error != nil && run.Error.Class == "Chef::Exceptions::Reboot":
-		run.Status, v.Stage = store.Reboot, phaseFailure
 	default:
-		run.Status, v.Stage = store.Failure, phaseFailure
+		run.Status, v.Stage = failureStatus(run.Error), phaseFailure
 	}
 	run.RunList, run.Partial = d.readRunList()
 	v.Actions, v.Durations = d.actions(), d.durations
 	v.Inputs, v.Facts = d.readInputs()
-	// Chef's own totals can disagree with its list.
+	count(v)
+	return nil
+}
+
+func (d *document) tiebreak() int64 { return int64(math.Round(d.ohaiTime * 1e6)) }
+
+func failureStatus(e *store.RunError) store.RunStatus {
+	if e != nil && e.Class == "Chef::Exceptions::Reboot" {
+		return store.Reboot
+	}
+	return store.Failure
+}
+
+// count sets a run's totals. Chef's own can disagree with its list.
+func count(v *store.Version) {
+	run := &v.Run
 	run.Total = len(v.Actions)
 	for _, a := range v.Actions {
 		switch a.Status {
@@ -82,7 +95,6 @@ func (d *document) addOutcome(v *store.Version) error {
 			run.Failed++
 		}
 	}
-	return nil
 }
 
 // runListMemory is a run list, and the text that it was read from.
@@ -115,12 +127,17 @@ func readError(e gjson.Result) *store.RunError {
 			failure.Sections = append(failure.Sections, jsontext.String(heading), jsontext.String(text))
 		}
 	}
-	for _, line := range e.Get("backtrace").Array() {
-		if failure.Source = cookbookLine(jsontext.String(line)); failure.Source != "" {
-			break
+	failure.Source = firstCookbookLine(e.Get("backtrace"))
+	return failure
+}
+
+func firstCookbookLine(backtrace gjson.Result) string {
+	for _, frame := range backtrace.Array() {
+		if line := cookbookLine(jsontext.String(frame)); line != "" {
+			return line
 		}
 	}
-	return failure
+	return ""
 }
 
 // cookbookLine turns "/var/chef/cookbooks/web/recipes/default.rb:46:in `x'" into

@@ -14,7 +14,6 @@ import (
 	"runlog/internal/forward"
 	"runlog/query"
 	"runlog/report"
-	"runlog/store"
 )
 
 func init() {
@@ -48,7 +47,7 @@ func runForward(c *call) error {
 		return err
 	}
 	// A receiver may quote a message that it refuses.
-	if err := c.view(func(*store.Reader) error { return nil }); err != nil {
+	if err := config.Archive.View(c.learnSecrets); err != nil {
 		return err
 	}
 	ctx, stop := signal.NotifyContext(c.Context.Context, os.Interrupt, syscall.SIGTERM)

@@ -133,7 +133,9 @@ func (out *Repaired) carryOver(remains *store.Remains, w *store.Writer) {
 	for _, rejection := range rejected {
 		w.Reject(rejection)
 	}
-	read(func(r *store.Reader) { secrets = r.Secrets() }) // the messages have brought back nearly all
+	if !read(func(r *store.Reader) { secrets = r.Secrets() }) {
+		secrets = remains.Secrets() // the messages have brought back nearly all
+	}
 	for _, secret := range secrets {
 		w.AddSecret(secret)
 	}

@@ -21,7 +21,7 @@ type Remains struct {
 // salvagedBuckets hold the messages, what does not derive from them, and what
 // tells which runs there were.
 var salvagedBuckets = []string{messageBucket, skeletonBucket, metaBucket, listBucket,
-	orderTable, sourceTable, rejectedTable, secretTable, serialTable, cursorTable, timelineTable, runTable}
+	orderTable, sourceTable, rejectedTable, secretTable, serialTable, cursorTable, lockTable, timelineTable, runTable}
 
 // Salvage searches every page of the archive's file for values. It refuses a
 // file that never was an archive, and one of a newer format.
@@ -65,6 +65,13 @@ func (s *Remains) entries(name string, visit func(key, value string)) {
 func (s *Remains) Sources() map[string]string {
 	all := map[string]string{}
 	s.entries(sourceTable, func(path, state string) { all[path] = state })
+	return all
+}
+
+// Secrets returns what is left of the values to mask, for when Reader.Secrets fails.
+func (s *Remains) Secrets() []string {
+	var all []string
+	s.entries(secretTable, func(value, _ string) { all = append(all, value) })
 	return all
 }
 

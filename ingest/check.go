@@ -104,6 +104,10 @@ func Repair(ctx context.Context, a *store.Archive, progress func(done, total int
 		}
 		return draft.Update(func(w *store.Writer) error {
 			out.carryOver(remains, w)
+			// Their index can outlive the messages that kept pruned runs out.
+			if err := b.addTombstone(w, remains.TombstoneMissingFrom(w.Reader)); err != nil {
+				return err
+			}
 			return b.addGaps(w, out.noteLostRuns(remains, w.Reader))
 		})
 	})
@@ -115,7 +119,6 @@ func Repair(ctx context.Context, a *store.Archive, progress func(done, total int
 func (out *Repaired) carryOver(remains *store.Remains, w *store.Writer) {
 	var sources map[string]string
 	var rejected []store.Rejection
-	var secrets []string
 	read := func(fn func(r *store.Reader)) bool {
 		return remains.View(func(r *store.Reader) error { fn(r); return nil }) == nil
 	}
@@ -133,11 +136,10 @@ func (out *Repaired) carryOver(remains *store.Remains, w *store.Writer) {
 	for _, rejection := range rejected {
 		w.Reject(rejection)
 	}
-	if !read(func(r *store.Reader) { secrets = r.Secrets() }) {
-		secrets = remains.Secrets() // the messages have brought back nearly all
-	}
-	for _, secret := range secrets {
-		w.AddSecret(secret)
+	if !read(w.KeepSecrets) {
+		for _, secret := range remains.Secrets() { // the messages have brought back nearly all
+			w.AddSecret(secret)
+		}
 	}
 }
 

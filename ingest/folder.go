@@ -20,7 +20,8 @@ func (r *fileReader) readFolder(t target) error {
 	var failures []error
 	var found survey
 	err := fs.WalkDir(os.DirFS(t.path), ".", func(relative string, _ fs.DirEntry, err error) error {
-		file := target{name: filepath.Join(t.name, relative), path: filepath.Join(t.path, relative), kind: member}
+		file := target{name: filepath.Join(t.name, relative), path: filepath.Join(t.path, relative), kind: member,
+			optional: t.optional, folder: t.path}
 		if err == nil {
 			err = r.readMember(file, neighbours[filepath.Dir(file.path)], &found)
 		}

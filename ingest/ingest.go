@@ -36,6 +36,8 @@ type Result struct {
 	Duplicates   int `json:"duplicates"`
 	Rejected     int `json:"rejected"`
 	SkippedFiles int `json:"skipped_files"`
+	// KeptOut counts the messages of pruned runs that a log still held.
+	KeptOut int `json:"kept_out,omitempty"`
 }
 
 // followInterval is how often files are looked at under Follow.
@@ -79,7 +81,9 @@ func Run(ctx context.Context, a *store.Archive, paths []string, o Options) (Resu
 	for path, s := range known {
 		k.begun[path] = s.begun()
 	}
-	switch err := k.keepAll(ctx, q); {
+	err = k.keepAll(ctx, q)
+	noteRevival(k.revived, o.Warn)
+	switch {
 	case err != nil:
 		return k.result, err
 	case ctx.Err() != nil && o.Follow:

@@ -27,7 +27,8 @@ type keeper struct {
 	result  Result
 	pace    pace
 	// begun holds the paths for which the archive has had a place to go on from.
-	begun map[string]bool
+	begun   map[string]bool
+	revived []string
 }
 
 // batch holds back its counts and warnings until it is committed. A warning may
@@ -36,7 +37,9 @@ type batch struct {
 	Result
 	warnings []string
 	// loud counts the rejections that call for a warning.
-	loud    int
+	loud int
+	// revived holds the pruned runs that came back.
+	revived []string
 	sources map[string]*source
 }
 
@@ -114,7 +117,8 @@ func (k *keeper) keepBatch(first item, q *queue) error {
 		k.warn(warning)
 	}
 	k.result = Result{k.result.Messages + b.Messages, k.result.Duplicates + b.Duplicates,
-		k.result.Rejected + b.Rejected, k.result.SkippedFiles + b.SkippedFiles}
+		k.result.Rejected + b.Rejected, k.result.SkippedFiles + b.SkippedFiles, k.result.KeptOut + b.KeptOut}
+	k.revived = append(k.revived, b.revived...)
 	return nil
 }
 
@@ -142,7 +146,7 @@ func (b *batch) keep(w *store.Writer, it item) {
 		if b.loud++; b.loud <= maxNamed {
 			b.warnings = append(b.warnings, it.rejection.Place+": "+it.rejection.Cause)
 		}
-	case it.message != nil:
+	case it.message != nil && b.admits(w, it):
 		if it.oddClock != "" && w.Run(it.message.Runs[0].Run.ID) == nil {
 			b.warnings = append(b.warnings, it.oddClock)
 		}

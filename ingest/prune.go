@@ -2,9 +2,11 @@ package ingest
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"time"
 
+	"runlog/internal/secret"
 	"runlog/store"
 )
 
@@ -12,8 +14,11 @@ import (
 type Removal struct {
 	// Runs go, with their notes and events.
 	Runs []*store.Run
-	// Thorough also removes a message that holds other runs besides, and so those.
+	// Thorough is for a leak. It also removes a message that holds other runs besides,
+	// and so those, and says where the runs' secrets still are.
 	Thorough bool
+	// Rules, which may be nil, add to what counts as a secret of the runs.
+	Rules *secret.Rules
 	// Node and Tool, where set, limit what else goes.
 	Node string
 	Tool store.Tool
@@ -38,18 +43,21 @@ type Pruned struct {
 	// came in one message with a run that stays.
 	KeptRuns   int `json:"kept_runs"`
 	SharedRuns int `json:"shared_runs"`
-	// SecretsLeft counts the removed runs' secrets that other messages still hold
-	// where no name marks them, such as in a diff. They stay masked.
+	// SecretsLeft counts the removed runs' secrets that other messages still hold. They
+	// stay masked. Without Thorough it counts only those that no name marks there.
 	SecretsLeft int `json:"secrets_left"`
 	// The file's sizes are 0 in a dry run.
 	BytesBefore int64 `json:"bytes_before"`
 	BytesAfter  int64 `json:"bytes_after"`
+	// Leak is nil without Thorough.
+	*Leak
 }
 
 // Prune replaces an archive's file with one that lacks some messages. What other
 // processes store meanwhile is carried over, and so is how far each file was read.
 func Prune(ctx context.Context, a *store.Archive, r Removal) (Pruned, error) {
-	p := &pruner{Removal: r, old: a, out: Pruned{DryRun: r.DryRun}}
+	p := &pruner{Removal: r, old: a, out: Pruned{DryRun: r.DryRun}, buried: map[string]bool{}}
+	p.secrets = secretSet{r.Rules, map[string]bool{}}
 	p.rebuilder = rebuilder{ctx: ctx, wanted: p.wanted, progress: r.Progress}
 	if r.DryRun {
 		draft := store.Memory()
@@ -70,10 +78,12 @@ type pruner struct {
 	old         *store.Archive
 	going, stay *runSet
 	gaps        []store.Gap // of the old archive
-	// gone and left are the secrets that no record of the draft has, by whether
-	// its messages hold them all the same.
-	gone, left []string
-	out        Pruned
+	// secrets are those that go with the runs, and left those of them that the
+	// draft's messages hold all the same.
+	secrets secretSet
+	left    []string
+	buried  map[string]bool // the subjects of the runs' messages
+	out     Pruned
 }
 
 func (p *pruner) step(draft *store.Archive, last bool) error {
@@ -105,7 +115,9 @@ func (p *pruner) survey(r *store.Reader) error {
 	for _, t := range r.Timelines() {
 		for run := range r.RunsSince(t, time.Time{}) {
 			if going[run.ID] || p.retires(t.Node, t.Tool) {
-				goes = append(goes, run)
+				if goes = append(goes, run); p.Thorough {
+					p.secrets.addRun(r, run)
+				}
 			} else {
 				stays = append(stays, run)
 			}
@@ -126,11 +138,17 @@ func (p *pruner) wanted(m *store.Message) bool {
 		}
 		return false // finish writes them anew, merged
 	}
-	if p.removes(m) {
-		p.out.Messages++
-		return false
+	if recordIn[*store.Tombstone](m) != nil || !p.removes(m) {
+		return true
 	}
-	return true
+	p.out.Messages++
+	if len(m.Runs) > 0 || recordIn[*store.Piece](m) != nil {
+		p.buried[subjectOf(m)] = true
+	}
+	if p.Thorough {
+		p.secrets.addMessage(m)
+	}
+	return false
 }
 
 func (p *pruner) removes(m *store.Message) bool {
@@ -153,22 +171,34 @@ func (p *pruner) removes(m *store.Message) bool {
 	return !m.Time.IsZero() && m.Time.Before(cutoff)
 }
 
-// traceSecrets looks for the secrets of removed runs in the messages that stay.
-// An old password can be in the diff that replaced it.
+// traceSecrets looks for the secrets of removed runs in the messages that stay:
+// an old password can be in the diff that replaced it. For a leak it looks for
+// every secret of the runs, and in the logs too.
 func (p *pruner) traceSecrets(draft *store.Archive) error {
+	var sources map[string]source
 	err := viewBoth(p.old, draft, func(old, kept *store.Reader) {
 		still := kept.Secrets()
-		p.gone = slices.DeleteFunc(old.Secrets(), func(s string) bool { _, found := slices.BinarySearch(still, s); return found })
+		p.secrets.add(slices.DeleteFunc(old.Secrets(), func(s string) bool { _, found := slices.BinarySearch(still, s); return found })...)
+		sources = readSources(old)
 	})
-	if err != nil || len(p.gone) == 0 {
+	if err != nil {
 		return err
 	}
-	search := newSecretSearch(p.gone)
-	err = draft.Messages(store.Span{}, func(raw []byte) error {
-		p.left = append(p.left, search.take(raw)...)
-		return p.ctx.Err()
-	})
-	return err
+	values := slices.Collect(maps.Keys(p.secrets.values))
+	leak := &Leak{Secrets: len(values)}
+	if len(values) > 0 {
+		if p.left, err = leak.inArchive(p.ctx, draft, newSecretSearch(values)); err != nil {
+			return err
+		}
+	}
+	if p.Thorough {
+		for _, run := range p.Runs {
+			values = append(values, run.ID)
+		}
+		leak.inFiles(p.ctx, sources, newSecretSearch(values), p.old.Path())
+		p.out.Leak = leak
+	}
+	return p.ctx.Err()
 }
 
 // finish carries over what does not derive from messages, and records the gaps.
@@ -176,13 +206,23 @@ func (p *pruner) finish(old *store.Reader, w *store.Writer) error {
 	for path, state := range old.Sources() {
 		w.SetSource(path, state)
 	}
+	var rejectedRemoved, rejectedLeft int
 	for rejection := range old.Rejected() {
-		if !p.taints(rejection) {
-			w.Reject(rejection)
+		if p.taints(rejection) {
+			rejectedRemoved++
+			continue
 		}
+		w.Reject(rejection)
+		rejectedLeft++
 	}
-	for _, secret := range p.left {
-		w.AddSecret(secret)
+	if leak := p.out.Leak; leak != nil {
+		leak.RejectedRemoved, leak.RejectedLeft = rejectedRemoved, rejectedLeft
+	}
+	for _, value := range p.left {
+		w.AddSecret(value)
+	}
+	if err := p.bury(w, p.buried); err != nil {
+		return err
 	}
 	removed := old.RunsMissingFrom(w.Reader)
 	p.out.Runs, p.out.SecretsLeft = len(removed), len(p.left)
@@ -203,7 +243,7 @@ func (p *pruner) taints(r store.Rejection) bool {
 	if !p.Retire && !p.Thorough {
 		return p.Node == "" && p.Tool == "" && r.Time.Before(p.Cutoff)
 	}
-	names := slices.Clone(p.gone)
+	names := slices.Collect(maps.Keys(p.secrets.values))
 	if p.Retire {
 		names = append(names, p.Node)
 	}

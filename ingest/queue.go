@@ -17,6 +17,7 @@ type item struct {
 	warning string
 	// oddClock is a warning about the message, to give only if it is new.
 	oddClock string
+	origin   origin
 	path     string
 	source   *source
 	// taken is closed when the message's Raw is no longer needed.

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -128,6 +129,7 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 	ours, held, heldBytes := known || t.kind == namedFile, []item{}, 0
 	state, err := tail.Read(t.path, old.state, o, func(f frame.Frame, file string, after func() tail.State) error {
 		it, isKnown := r.item(f, filepath.Join(filepath.Dir(t.name), filepath.Base(file)), clock)
+		it.origin = origin{cmp.Or(t.folder, t.path), t.optional}
 		it.path, it.source = t.path, &source{kind, after(), clock.last}
 		if held, ours = append(held, it), ours || isKnown; !ours {
 			if heldBytes += len(f.Data); len(held) > maxHeld || heldBytes > maxHeldBytes {

@@ -82,7 +82,7 @@ func FuzzSecretSearch(f *testing.F) {
 		}
 		message, _ := json.Marshal(before + secret + after)
 		search := newSecretSearch([]string{secret})
-		if got := search.take(bytes.Repeat(message, 2)); !slices.Equal(got, []string{secret}) {
+		if got := search.in(bytes.Repeat(message, 2)); !slices.Equal(got, []string{secret}) {
 			t.Fatalf("found %q in %s", got, message)
 		}
 	})

@@ -118,6 +118,7 @@ func (r *Receiver) keepBatch(first *delivery) (unfinished *delivery) {
 		for _, warning := range b.warnings {
 			r.warn(warning)
 		}
+		noteRevival(b.revived, r.warn)
 	}
 	for _, d := range taken {
 		switch {

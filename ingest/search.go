@@ -3,10 +3,11 @@ package ingest
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
 	"strings"
 )
 
-// secretSearch finds each of many values once, in one pass over each message.
+// secretSearch finds any of many values in one pass over a message.
 type secretSearch struct {
 	byStart map[string][]spelling // by their first bytes
 	starts  [1 << 16]bool         // by their first two
@@ -16,7 +17,6 @@ type secretSearch struct {
 type spelling struct {
 	text  []byte
 	value string
-	found *bool
 }
 
 // startSize is less than the length of any secret that is worth masking.
@@ -25,11 +25,10 @@ const startSize = 4
 func newSecretSearch(values []string) *secretSearch {
 	s := &secretSearch{byStart: map[string][]spelling{}}
 	for _, value := range values {
-		found := new(bool)
 		for _, text := range spellings(value) {
 			if len(text) >= startSize {
 				start := string(text[:startSize])
-				s.byStart[start] = append(s.byStart[start], spelling{text, value, found})
+				s.byStart[start] = append(s.byStart[start], spelling{text, value})
 				s.starts[int(text[0])<<8|int(text[1])] = true
 			}
 		}
@@ -46,22 +45,23 @@ func spellings(value string) [][]byte {
 		_ = encoder.Encode(value) // a string cannot fail
 		all = append(all, quoted.Bytes()[1:quoted.Len()-len("\"\n")])
 	}
-	return all
+	return slices.CompactFunc(all, bytes.Equal)
 }
 
-// take returns the values in data that were not found before.
-func (s *secretSearch) take(data []byte) (values []string) {
+// in returns the values that data holds, sorted.
+func (s *secretSearch) in(data []byte) (values []string) {
 	for i := 0; i+startSize <= len(data); i++ {
 		if !s.starts[int(data[i])<<8|int(data[i+1])] {
 			continue
 		}
 		for _, candidate := range s.byStart[string(data[i:i+startSize])] {
-			if !*candidate.found && bytes.HasPrefix(data[i:], candidate.text) {
-				values, *candidate.found = append(values, candidate.value), true
+			if bytes.HasPrefix(data[i:], candidate.text) {
+				values = append(values, candidate.value)
 			}
 		}
 	}
-	return values
+	slices.Sort(values)
+	return slices.Compact(values)
 }
 
 // foldedText is searched without regard to case.

@@ -18,6 +18,8 @@ type target struct {
 	kind pathKind
 	// optional is set for a path that the user did not name, and that may be gone.
 	optional bool
+	// folder is the one that a member was found in.
+	folder string
 }
 
 // NoInputError says that no path was given and none could be found.

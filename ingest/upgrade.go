@@ -21,6 +21,10 @@ func Upgrade(ctx context.Context, a *store.Archive, progress func(done, total in
 	if err != nil || format == store.FormatVersion {
 		return err
 	}
+	pruned, err := prunedInLogs(ctx, a)
+	if err != nil {
+		return err
+	}
 	b := &rebuilder{ctx: ctx, progress: progress}
 	_, err = a.Rewrite(false, func(draft *store.Archive, last bool) error {
 		if now, _ := formatOf(a); now == store.FormatVersion {
@@ -30,7 +34,7 @@ func Upgrade(ctx context.Context, a *store.Archive, progress func(done, total in
 			return err
 		}
 		return draft.Update(func(w *store.Writer) error {
-			return a.View(func(old *store.Reader) error { carryOver(old, w); return nil })
+			return a.View(func(old *store.Reader) error { carryOver(old, w); return b.bury(w, pruned) })
 		})
 	})
 	if err == nil || errors.Is(err, errCurrent) {
@@ -53,9 +57,7 @@ func carryOver(old *store.Reader, w *store.Writer) {
 	for rejection := range old.Rejected() {
 		w.Reject(rejection)
 	}
-	for _, secret := range old.Secrets() {
-		w.AddSecret(secret)
-	}
+	w.KeepSecrets(old)
 }
 
 // update is a.Update, but upgrades first if need be. An old copy can be put back

@@ -2,11 +2,12 @@ package report
 
 import (
 	"encoding/json"
+	"strings"
 
 	"github.com/tidwall/gjson"
 )
 
-// Outcome writes what a command did: the sentence as a table, and the fields
+// Outcome writes what a command did: the lines of sentence as a table, and the fields
 // of result, a struct, as JSON or CSV.
 func (p *Printer) Outcome(result any, sentence string) error {
 	type outcome struct {
@@ -14,7 +15,11 @@ func (p *Printer) Outcome(result any, sentence string) error {
 		Sentence string
 	}
 	return renderAs(p, outcome{result, sentence},
-		func(pg *page, o outcome) { pg.paragraph(o.Sentence, normal) },
+		func(pg *page, o outcome) {
+			for line := range strings.SplitSeq(o.Sentence, "\n") {
+				pg.paragraph(line, normal)
+			}
+		},
 		func(o outcome) [][]string { return fieldRecords(o.Result) },
 		func(o outcome) any { return o.Result })
 }

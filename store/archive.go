@@ -29,6 +29,9 @@ func Open(path string) *Archive {
 	return &Archive{path: path, db: &kv.File{Path: path, Initial: initialize}}
 }
 
+// Path returns the archive's file.
+func (a *Archive) Path() string { return a.path }
+
 // Memory returns an empty archive that lasts as long as the process.
 func Memory() *Archive { return &Archive{path: "in memory", db: kv.NewMemory(initialize)} }
 

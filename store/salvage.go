@@ -21,7 +21,7 @@ type Remains struct {
 // salvagedBuckets hold the messages, what does not derive from them, and what
 // tells which runs there were.
 var salvagedBuckets = []string{messageBucket, skeletonBucket, metaBucket, listBucket,
-	orderTable, sourceTable, rejectedTable, secretTable, serialTable, cursorTable, lockTable, timelineTable, runTable}
+	orderTable, sourceTable, rejectedTable, secretTable, serialTable, cursorTable, lockTable, timelineTable, runTable, prunedTable}
 
 // Salvage searches every page of the archive's file for values. It refuses a
 // file that never was an archive, and one of a newer format.
@@ -68,7 +68,7 @@ func (s *Remains) Sources() map[string]string {
 	return all
 }
 
-// Secrets returns what is left of the values to mask, for when Reader.Secrets fails.
+// Secrets returns what is left of the values to mask, for when Writer.KeepSecrets fails.
 func (s *Remains) Secrets() []string {
 	var all []string
 	s.entries(secretTable, func(value, _ string) { all = append(all, value) })

@@ -27,11 +27,9 @@ func (r *Reader) Secrets() []string {
 // which may be nil. The table was filled without those, and in format 1 by other
 // rules than today's. It is then corrected from the records, with no write.
 func (r *Reader) KnownSecrets(rules *secret.Rules) (known secret.Known) {
-	isSecret := map[string]bool{}
-	if r.root.version == 1 || rules.HasKeys() {
-		r.eachValue(func(name, value string) {
-			rules.Sort(name, value, func(s string, is bool) { isSecret[s] = isSecret[s] || is })
-		})
+	var isSecret map[string]bool
+	if r.Format() == 1 || rules.HasKeys() {
+		isSecret = r.judgeValues(rules)
 	}
 	for value, mark := range r.table(secretTable).Ascend("", "") {
 		// One that no record speaks of may have outlived its run in a prune.
@@ -47,6 +45,31 @@ func (r *Reader) KnownSecrets(rules *secret.Rules) (known secret.Known) {
 		}
 	}
 	return known
+}
+
+// KeepSecrets takes over the secrets of an archive whose messages this one has.
+// Of old it reads only their table, as the rest may be lost.
+func (w *Writer) KeepSecrets(old *Reader) {
+	var isSecret map[string]bool
+	if old.Format() == 1 {
+		isSecret = w.judgeValues(nil)
+	}
+	for value, mark := range old.table(secretTable).Ascend("", "") {
+		if _, judged := isSecret[value]; mark == marked {
+			w.addMarkedSecrets([]string{value})
+		} else if !judged {
+			w.AddSecret(value)
+		}
+	}
+}
+
+// judgeValues says of each value on record under a secret's word whether it is a secret.
+func (r *Reader) judgeValues(rules *secret.Rules) map[string]bool {
+	isSecret := map[string]bool{}
+	r.eachValue(func(name, value string) {
+		rules.Sort(name, value, func(s string, is bool) { isSecret[s] = isSecret[s] || is })
+	})
+	return isSecret
 }
 
 // eachValue gives visit every attribute and property on record, each about once.

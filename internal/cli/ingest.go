@@ -86,6 +86,9 @@ func ingestSentence(r ingest.Result) string {
 	if r.Duplicates > 0 {
 		sentence += "; left out " + count(r.Duplicates, "duplicate")
 	}
+	if r.KeptOut > 0 {
+		sentence += "; kept out " + count(r.KeptOut, "message") + " of pruned runs (runlog ingest - < FILE takes them)"
+	}
 	if r.Rejected > 0 {
 		sentence += fmt.Sprintf("; rejected %d", r.Rejected)
 	}

@@ -22,8 +22,9 @@ func init() {
 		summary: "remove old runs, a node or one run, and give the space back",
 		details: `--keep counts back from now or from each node's latest run, whichever is
 earlier. Older runs stay only where why needs them for a resource's last
-change. The next ingest of the same log does not bring pruned runs back;
-ingesting a backup does. Queries and ingest can go on meanwhile.`,
+change. --run also says where the run's secrets still are. The log does not
+bring pruned runs back, even when it is edited; ingesting a backup does.
+Queries and ingest can go on meanwhile.`,
 		examples: []string{"runlog prune --keep 90d --dry-run", "runlog prune --node web07 --all", "runlog prune --run e28bdb7a"},
 		flags: func() []cli.Flag {
 			return []cli.Flag{
@@ -64,7 +65,13 @@ func runPrune(c *call) error {
 	var out pruned
 	var removal ingest.Removal
 	err = a.View(func(r *store.Reader) (err error) {
+		if c.IsSet("run") {
+			if err := setMasking(&c.output, r); err != nil {
+				return err
+			}
+		}
 		removal, out.SparedRuns, err = planPrune(c, query.New(r, c.scope))
+		removal.Rules = c.output.Rules
 		return err
 	})
 	if err != nil {
@@ -142,11 +149,11 @@ func pruneSentence(p pruned) string {
 	if p.SharedRuns > 0 {
 		sentence += fmt.Sprintf(" It includes %s that came in one message with a run that stays.", count(p.SharedRuns, "run"))
 	}
-	if p.SecretsLeft > 0 {
+	if p.SecretsLeft > 0 && p.Leak == nil {
 		sentence += fmt.Sprintf(" Other runs still hold %s of those removed, as in a diff; masking goes on.", count(p.SecretsLeft, "secret"))
 	}
 	if !p.DryRun {
 		sentence += fmt.Sprintf(" The archive went from %d to %d KiB.", p.BytesBefore>>10, p.BytesAfter>>10)
 	}
-	return sentence
+	return strings.Join(append([]string{sentence}, leakLines(p.Pruned)...), "\n")
 }

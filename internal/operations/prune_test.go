@@ -178,6 +178,11 @@ func TestPruneNeedsToBeToldWhat(t *testing.T) {
 	s.exits(1, "prune", "--node", "n2", "--all")
 	s.holds(s.read(s.log))
 	s.run("prune", "--node", "n1", "--all")
-	s.holds("")
+	if left := lines(s.run("export")); len(left) != 1 || !strings.Contains(left[0], "runlog_pruned") {
+		t.Errorf("the export has %q", left)
+	}
+	s.write(s.log, "\n"+s.read(s.log))
+	s.run("ingest", s.log)
+	s.hasRuns(0, "after an edit of a retired node's log")
 	s.run("check")
 }

@@ -99,6 +99,25 @@ func Find(key, jsonValue string) []string {
 	return found
 }
 
+// Extract is Find under these rules, and also reads each string as ExtractText does.
+func (r *Rules) Extract(key, jsonValue string) (values []string) {
+	var walk func(n node)
+	walk = func(n node) {
+		if n.isContainer() {
+			n.children(func(_ gjson.Result, child node) { walk(child) })
+			return
+		}
+		values = append(values, r.ExtractText(n.Str, "")...)
+		n.sort(func(value string, isSecret bool) {
+			if isSecret {
+				values = append(values, value)
+			}
+		})
+	}
+	walk(root(key, gjson.Parse(jsonValue), r))
+	return values
+}
+
 // Sort gives visit the secrets in a JSON value as Find would, under these rules.
 // It also gives it the values that sit under a secret's word and are none.
 func (r *Rules) Sort(key, jsonValue string, visit func(value string, isSecret bool)) {

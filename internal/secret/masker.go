@@ -130,13 +130,12 @@ func (m *Masker) URL(name string) string {
 	return m.Command(name)
 }
 
-// Extract returns the distinct secrets that a text shows by name or shape.
-func Extract(text, path string) (values []string) {
+// ExtractText returns the secrets that a text shows by name or shape. path is
+// the file that it is from, or "".
+func (r *Rules) ExtractText(text, path string) (values []string) {
 	lines, isDiff := splitLines(text)
-	for _, s := range new(Masker).shapes(text, lines, isDiff, Context{Path: path}, nil) {
-		if value := text[s.from:s.to]; isDistinct(value) {
-			values = append(values, strings.Clone(value))
-		}
+	for _, s := range r.apply(text, (&Masker{rules: r}).shapes(text, lines, isDiff, Context{Path: path}, nil)) {
+		values = append(values, strings.Clone(text[s.from:s.to]))
 	}
 	return values
 }

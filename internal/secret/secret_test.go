@@ -139,7 +139,7 @@ func FuzzMasker(f *testing.F) {
 		}
 		m.Text("@@ -1 +1 @@\n-"+text+"\n+"+known, Context{Changed: []string{known}})
 		m.Command(text)
-		Extract(text, known)
+		m.rules.ExtractText(text, known)
 		Find(known, text)
 		if masked, _ := m.JSON(known, []byte(text), Context{}); json.Valid([]byte(text)) && !json.Valid(masked) {
 			t.Errorf("masking %q gave invalid JSON %q", text, masked)

@@ -12,8 +12,9 @@ import (
 
 // The message types.
 const (
-	noteType = "runlog_note"
-	gapType  = "runlog_gap"
+	noteType   = "runlog_note"
+	gapType    = "runlog_gap"
+	prunedType = "runlog_pruned"
 )
 
 type note struct {
@@ -32,6 +33,18 @@ type gap struct {
 	From time.Time  `json:"from"`
 	To   time.Time  `json:"to"`
 	Runs int        `json:"runs"`
+}
+
+// pruned has its digests end to end, in base64.
+type pruned struct {
+	Type     string `json:"message_type"`
+	Subjects []byte `json:"runs"`
+	Logs     []byte `json:"logs"`
+}
+
+// Tombstone returns the message that keeps pruned runs out.
+func Tombstone(t store.Tombstone) ([]byte, error) {
+	return json.Marshal(pruned{prunedType, []byte(t.Subjects), []byte(t.Logs)})
 }
 
 // Note returns the message that adds reason to a run's trail.
@@ -55,6 +68,13 @@ func Read(messageType string, data []byte) (*store.Message, error) {
 		record := &store.Note{RunID: n.RunID, Reason: store.Reason{Source: n.Source, Text: n.Text, Nanos: n.Nanos}}
 		return &store.Message{Kind: noteType, Sender: n.Node, Time: time.Unix(0, n.Nanos), Subject: n.RunID,
 			Phase: lastPhase, Records: []store.Record{record}}, nil
+	case prunedType:
+		var p pruned
+		if err := json.Unmarshal(data, &p); err != nil || len(p.Subjects)%store.DigestSize != 0 || len(p.Logs)%store.DigestSize != 0 {
+			return nil, errors.New("this runlog_pruned message needs runs and logs, each as whole digests in base64")
+		}
+		record := &store.Tombstone{Subjects: string(p.Subjects), Logs: string(p.Logs)}
+		return &store.Message{Kind: prunedType, Records: []store.Record{record}}, nil
 	case gapType:
 		var g gap
 		if err := json.Unmarshal(data, &g); err != nil || g.Tool == "" || g.From.IsZero() || g.To.Before(g.From) || g.Runs <= 0 {

@@ -7,6 +7,7 @@ module ::RunlogDropIn
   LOG = "/var/log/runlog/chef.json"
   STATE = "/var/lib/runlog"
   NONE = [].freeze
+  LATER = { Exception => :never }.compare_by_identity.freeze
 
   # Rescues whatever our own work can raise, even an exit. What only interrupted
   # that work goes on to Chef: a signal, the exit in its handler, or a timeout.
@@ -31,13 +32,20 @@ module ::RunlogDropIn
       complain("is off", e)
     end
 
-    # Runs one hook's bookkeeping. An error turns that hook off for the run.
+    # Runs one hook's bookkeeping. An error turns that hook off for the run. One
+    # that another thread sends, as a timeout does, waits and then reaches the cookbook.
     def record(hook)
       current = run
-      yield current if current && !current.hooks_off.key?(hook)
-    rescue Fault => e
-      current.hooks_off[hook] = why(e)
-      nil
+      return if !current || current.hooks_off.key?(hook)
+
+      Thread.handle_interrupt(LATER) do
+        begin
+          yield current
+        rescue Fault => e
+          current.hooks_off[hook] = why(e)
+          nil
+        end
+      end
     end
 
     def complain(what, error)

@@ -31,6 +31,10 @@ type Status struct {
 	Archive      string   `json:"archive,omitempty"`
 	ArchiveBytes int64    `json:"archive_bytes"`
 	Error        string   `json:"error,omitempty"`
+	// OldDropIns are the installed drop-ins that are older than this program's, and
+	// OldDropInNodes the nodes whose last run such a drop-in recorded.
+	OldDropIns     []string `json:"old_drop_ins,omitempty"`
+	OldDropInNodes []string `json:"old_drop_in_nodes,omitempty"`
 }
 
 // NodeStatus is the health of one tool on one node.

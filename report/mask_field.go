@@ -37,7 +37,7 @@ func treatmentOf(owner, field string) treatment {
 		"Cookbook", "CookbookVersion", "Version", "Identifier", "Commit", "Recipe", "RunList", "Item", "List", "Via",
 		"Attribute", "Property", "Uncorrected", "Level", "Origin", "Through", "DataBag",
 		"Policy", "Policies", "Group", "Revision", "OtherRevisions", "Candidates", "Also",
-		"Archive", "Place", "OldFile", "InFiles", "Unsearched":
+		"OldDropIns", "OldDropInNodes", "Archive", "Place", "OldFile", "InFiles", "Unsearched":
 		return asName
 	case "Resource", "Name", "Parent", "By", "Of", "NotifiedBy", "ReadBy":
 		return asResource

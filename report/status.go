@@ -104,11 +104,25 @@ func (p *page) statusDetails(s query.Status) {
 	} else if len(s.Unread) == 0 {
 		p.field("input", "nothing unread, nothing rejected")
 	}
+	p.field("drop-in", visible(oldDropIn(s)))
 	p.field("archive", around("", visible(s.Archive), ", "+diskSize(s.ArchiveBytes)))
 	if len(s.Nodes) > 1 {
 		p.gap()
 		p.statusTable(s.Nodes)
 	}
+}
+
+func oldDropIn(s query.Status) string {
+	const advice = " (runlog setup replaces it)"
+	switch nodes := s.OldDropInNodes; {
+	case len(s.OldDropIns) > 0:
+		return "the installed one is older than this runlog's: " + strings.Join(s.OldDropIns, ", ") + advice
+	case len(nodes) == 1:
+		return "one older than this runlog's recorded the last run of " + nodes[0] + advice
+	case len(nodes) > 1:
+		return fmt.Sprintf("one older than this runlog's recorded the last run of %d nodes%s", len(nodes), advice)
+	}
+	return ""
 }
 
 func runInBrief(r *query.Run) string {

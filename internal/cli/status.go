@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"runlog/ingest"
+	"runlog/internal/setup"
 	"runlog/query"
 	"runlog/report"
 	"runlog/store"
@@ -81,8 +82,9 @@ func (c *call) status(limits query.StatusLimits) (s query.Status, err error) {
 			return err
 		}
 		if s, err = query.New(r, c.scope).Status(limits); !c.IsSet("from") {
-			s.Unread = ingest.Unread(r)
+			s.Unread, s.OldDropIns = ingest.Unread(r), setup.OldDropIns("/")
 		}
+		s.OldDropInNodes = oldDropInNodes(r, s.Nodes)
 		return err
 	})
 	if err != nil || c.IsSet("from") {
@@ -96,6 +98,19 @@ func (c *call) status(limits query.StatusLimits) (s query.Status, err error) {
 		s.ArchiveBytes = info.Size()
 	}
 	return s, err
+}
+
+// oldDropInNodes also knows of a drop-in in an unusual folder, or on another machine.
+func oldDropInNodes(r *store.Reader, nodes []query.NodeStatus) (names []string) {
+	for _, n := range nodes {
+		if n.LastRun == nil || n.Tool != string(store.Chef) {
+			continue
+		}
+		if trace := r.Trace(r.Run(n.LastRun.ID)); trace != nil && trace.Origins() == nil {
+			names = append(names, n.Node)
+		}
+	}
+	return names
 }
 
 // age returns the duration that a valueFlag names.

@@ -43,9 +43,6 @@ var DropIn = sync.OnceValue(func() string {
 	return all.String()
 })
 
-// DropInVersion returns the version of the drop-in that this program installs.
-func DropInVersion() int { return versionOf(DropIn()) }
-
 // versionOf gives 1 for the first drop-in, which named no version.
 func versionOf(dropIn string) int {
 	found := regexp.MustCompile(`(?m)^  VERSION = (\d{1,9})$`).FindStringSubmatch(dropIn)
@@ -56,18 +53,18 @@ func versionOf(dropIn string) int {
 	return version
 }
 
-// InstalledDropIns returns the version of each drop-in in the usual config
-// folders below root, by path. It leaves out what it cannot read.
-func InstalledDropIns(root string) map[string]int {
-	versions := map[string]int{}
+// OldDropIns returns the drop-ins in the usual config folders below root that are
+// older than this program's. It leaves out what it cannot read.
+func OldDropIns(root string) (paths []string) {
 	for _, dir := range [...]string{"etc/chef/client.d", "etc/chef/solo.d", "etc/cinc/client.d", "etc/cinc/solo.d"} {
 		path := filepath.Join(root, dir, "runlog.rb")
 		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 			continue
 		}
-		if text, err := os.ReadFile(path); err == nil && strings.HasPrefix(string(text), marker) {
-			versions[path] = versionOf(string(text))
+		text, err := os.ReadFile(path)
+		if err == nil && strings.HasPrefix(string(text), marker) && versionOf(string(text)) < versionOf(DropIn()) {
+			paths = append(paths, path)
 		}
 	}
-	return versions
+	return paths
 }

@@ -73,6 +73,45 @@ func TestTrailKeepsCredentialsOutOfTheCommand(t *testing.T) {
 	}
 }
 
+func TestTrailKeepsTokensOutOfTheCommand(t *testing.T) {
+	got := trail(t, nil, "--config-option", "data_collector.token=a=b", "--config-option=http_proxy_pass=c",
+		"--chef-license-key", "d", "--config-option", "log_level=info", "-o", "recipe[tokens]")
+	want := "runlog:command=-e --config-option data_collector.token=******** --config-option=http_proxy_pass=******** " +
+		"--chef-license-key ******** --config-option log_level=info -o recipe[tokens]"
+	if got[len(got)-1] != want {
+		t.Errorf("trail %q does not end in %q", got, want)
+	}
+}
+
+func TestOnWindowsTheDropInIsOffAndSaysSo(t *testing.T) {
+	const script = `
+		Object.send(:remove_const, :RUBY_PLATFORM)
+		RUBY_PLATFORM = "x64-mingw-ucrt"
+		class Chef
+			Config = {}
+			module Log; def self.warn(text); puts text; end; end
+		end
+		Module.new.instance_eval(STDIN.read, "runlog.rb")
+		p Chef::Config`
+	cmd := exec.Command(rubyPath(t), "-e", script)
+	cmd.Stdin = strings.NewReader(DropIn())
+	out, err := cmd.CombinedOutput()
+	if want := "runlog is off: NotImplementedError: it does not work on Windows\n{}\n"; err != nil || string(out) != want {
+		t.Errorf("%v: got %q, want %q", err, out, want)
+	}
+}
+
+func TestOnlyAnOlderDropInOfOursIsOld(t *testing.T) {
+	root := t.TempDir()
+	put(t, root, "/etc/chef/client.d/runlog.rb", DropIn())
+	put(t, root, "/etc/chef/solo.d/runlog.rb", header+"module ::RunlogDropIn\nend\n")
+	put(t, root, "/etc/cinc/client.d/runlog.rb", header+"  VERSION = 999\n")
+	put(t, root, "/etc/cinc/solo.d/runlog.rb", "# someone else's\n")
+	if got := OldDropIns(root); !slices.Equal(got, []string{root + "/etc/chef/solo.d/runlog.rb"}) {
+		t.Errorf("old are %q", got)
+	}
+}
+
 // Another gem may have prepended to the methods that the drop-in redefines.
 func TestScopesAddNoAncestorAndKeepOtherWrappers(t *testing.T) {
 	const script = `

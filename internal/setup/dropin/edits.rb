@@ -87,7 +87,7 @@ module ::RunlogDropIn
 
     def files_of(action)
       editors = @run.touches.of(action.resource).map(&:site).compact.map { |site| @run.cookbooks.name(site.path) }
-      [@run.cookbooks.source_line(action.resource).to_s.sub(/:\d+\z/, ""), *editors, *action.scope.sources]
+      [@run.touches.source_line(action.resource).to_s.sub(/:\d+\z/, ""), *editors, *action.scope.sources]
     end
 
     def blocked_sites

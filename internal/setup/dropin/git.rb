@@ -7,7 +7,9 @@ module ::RunlogDropIn
     MAX_LINKS = 5
     MAX_BYTES = 16_000_000
 
+    # Made early, as Chef points cookbook_path at its cache once it has filled that.
     def initialize
+      @cookbook_path = Array(Chef::Config[:cookbook_path])
       @tops = {}
     end
 
@@ -23,7 +25,7 @@ module ::RunlogDropIn
     private
 
     def inputs(cookbooks, config)
-      paths = cookbooks.map { |name| ["cookbook[#{name}]", Array(config[:cookbook_path]).map { |dir| File.join(dir, name) }] }
+      paths = cookbooks.map { |name| ["cookbook[#{name}]", @cookbook_path.map { |dir| File.join(dir, name) }] }
       paths += [["roles", config[:role_path]], ["environments", config[:environment_path]],
                 ["data_bags", config[:data_bag_path]], ["json", config[:json_attribs]]]
       found = paths.map { |name, places| [name, Array(places).map(&:to_s).find { |path| File.exist?(path) }] }

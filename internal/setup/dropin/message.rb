@@ -92,7 +92,7 @@ module ::RunlogDropIn
       fields = {
         "resource" => RunlogDropIn.label(resource), "action" => action.name.to_s, "status" => action.status.to_s,
         "at_ms" => (action.nanoseconds - @start_ns) / 1_000_000, "nesting" => action.nesting,
-        "parent" => @steps[action.parent], "source_line" => @cookbooks.source_line(resource),
+        "parent" => @steps[action.parent], "source_line" => @run.touches.source_line(resource),
         "timing" => action.timing&.to_s, "notified_by" => action.notified_by, "dry_run" => action.dry_run,
         "guarded" => action.guarded?, "did" => action.descriptions.reject { |line| @privacy.reveals?(line) }
       }
@@ -113,7 +113,7 @@ module ::RunlogDropIn
       declarer = @run.touches.declarer(action.resource)
       return list if declarer.nil? || declarer.equal?(action.parent)
 
-      [touch("declared", declarer, @cookbooks.source_line(action.resource), nil), *list]
+      [touch("declared", declarer, @run.touches.source_line(action.resource), nil), *list]
     end
 
     def touch(kind, action, place, reads)

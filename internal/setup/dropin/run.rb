@@ -50,7 +50,7 @@ module ::RunlogDropIn
     def cookbook_compilation_start(context)
       @context = context
       callers.cookbooks = @cookbooks = Cookbooks.new(context)
-      RunlogDropIn.record("git") { @checkouts = Git.new.checkouts(cookbooks.names) }
+      RunlogDropIn.record("git") { @checkouts = @git.checkouts(cookbooks.names) }
       RunlogDropIn.record("libraries") { Libraries.watch }
     end
 
@@ -105,6 +105,7 @@ module ::RunlogDropIn
     private
 
     def make_recorders
+      @git = Git.new
       @callers = Callers.new
       @writes = Writes.new(self)
       @reads = Reads.new(self)

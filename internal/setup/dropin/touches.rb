@@ -14,6 +14,7 @@ module ::RunlogDropIn
       @run = run
       @touches = {}.compare_by_identity
       @declarers = {}.compare_by_identity
+      @sites = {}.compare_by_identity
       @walks = {}.compare_by_identity
       @queueing = false
     end
@@ -27,8 +28,15 @@ module ::RunlogDropIn
       @declarers[resource]
     end
 
+    # Where the resource was declared. Of one that find_resource or edit_resource
+    # declared, Chef knows only a line of its own.
+    def source_line(resource)
+      @run.cookbooks.place(@sites[resource]) || @run.cookbooks.source_line(resource)
+    end
+
     def declared(resource)
       @declarers[resource] = @run.action if @run.action
+      @sites[resource] = @run.callers.site if resource.source_line.to_s.include?("/chef/dsl/declare_resource.rb:")
     end
 
     # Chef's own lookups count only by find_resource, which its accumulators use.

@@ -50,7 +50,7 @@ func Run(ctx context.Context, a *store.Archive, paths []string, o Options) (Resu
 	if o.Warn == nil {
 		o.Warn = func(string) {}
 	}
-	known, exists, err := loadSources(a, o.Warn)
+	known, format, err := loadSources(a, o.Warn)
 	if err != nil {
 		return Result{}, err
 	}
@@ -58,8 +58,11 @@ func Run(ctx context.Context, a *store.Archive, paths []string, o Options) (Resu
 	if err != nil {
 		return Result{}, err
 	}
-	if exists {
+	if format != 0 && format != store.FormatVersion {
 		if err := Upgrade(ctx, a, o.Progress); err != nil {
+			return Result{}, err
+		}
+		if known, _, err = loadSources(a, o.Warn); err != nil {
 			return Result{}, err
 		}
 	}
@@ -91,7 +94,7 @@ func Run(ctx context.Context, a *store.Archive, paths []string, o Options) (Resu
 	case ctx.Err() != nil:
 		return k.result, ctx.Err()
 	}
-	if err := errors.Join(failures...); err != nil || exists {
+	if err := errors.Join(failures...); err != nil || format != 0 {
 		return k.result, err
 	}
 	return k.result, a.Update(func(*store.Writer) error { return nil })
@@ -112,17 +115,18 @@ func share(targets []target, follow bool) [][]target {
 	return shares
 }
 
-func loadSources(a *store.Archive, warn func(string)) (known map[string]source, exists bool, err error) {
+// loadSources gives the format 0 where there is no archive yet.
+func loadSources(a *store.Archive, warn func(string)) (known map[string]source, format int, err error) {
 	err = a.View(func(r *store.Reader) error {
-		known = readSources(r)
+		known, format = readSources(r), r.Format()
 		return nil
 	})
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return map[string]source{}, false, nil
+		return map[string]source{}, 0, nil
 	case errors.Is(err, store.ErrEmpty):
 		warn(err.Error() + "; starting a new archive in it")
-		return map[string]source{}, false, nil
+		return map[string]source{}, 0, nil
 	}
-	return known, true, err
+	return known, format, err
 }

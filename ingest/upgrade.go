@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 
 	"runlog/store"
 )
@@ -52,6 +53,10 @@ func formatOf(a *store.Archive) (format int, err error) {
 // carryOver copies what does not derive from messages.
 func carryOver(old *store.Reader, w *store.Writer) {
 	for path, state := range old.Sources() {
+		// Format 1's readers rejected Chef's reports, so those that were named are read again.
+		if isReport, _ := filepath.Match("chef-run-report-*.json*", filepath.Base(path)); isReport {
+			state = source{kind: decodeSource(state).kind}.encode()
+		}
 		w.SetSource(path, state)
 	}
 	for rejection := range old.Rejected() {

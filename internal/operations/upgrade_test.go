@@ -115,6 +115,20 @@ func TestEveryWriteUpgradesAndKeepsWhatIsNoMessage(t *testing.T) {
 	}
 }
 
+func TestReportsThatFormat1RejectedAreReadAgain(t *testing.T) {
+	t.Parallel()
+	s, reader := oldSite(t, "format-1-misread"), newSite(t)
+	report := filepath.Join(s.dir, "chef-run-report-20261001030004.json")
+	s.write(report, sample(t, "reports/chef18-reports.json.gz"))
+	reader.run("ingest", report)
+	reader.view(func(r *store.Reader) { s.edit(func(w *store.Writer) { w.SetSource(report, r.Source(report)) }) })
+	for _, want := range []int64{11, 0} {
+		if got := s.json("ingest", report); got.Get("messages").Int() != want || got.Get("duplicates").Int() != 0 {
+			t.Errorf("got %s, want %d messages", got, want)
+		}
+	}
+}
+
 func TestAnUpgradeCorrectsWhatWasMisread(t *testing.T) {
 	t.Parallel()
 	s, fresh := oldSite(t, "format-1-misread"), newSite(t)

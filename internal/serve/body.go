@@ -24,6 +24,7 @@ func (l limits) copyBody(to *spool, conn *http.ResponseController, r *http.Reque
 	if r.ContentLength > l.body {
 		return l.tooLarge()
 	}
+	to.awaitTurn(r.ContentLength)
 	body, err := inflated(&pacedReader{Reader: r.Body, conn: conn, limits: l, start: time.Now()})
 	if err == nil {
 		var n int64

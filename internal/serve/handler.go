@@ -80,6 +80,8 @@ func (h *handler) take(conn *http.ResponseController, r *http.Request, sender st
 	if err := h.limits.copyBody(body, conn, r); err != nil {
 		return err
 	}
+	h.room.whole.Add(1)
+	defer h.room.whole.Add(-1)
 	return h.receiver.Receive(body.reader(), sender)
 }
 

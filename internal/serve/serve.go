@@ -48,11 +48,15 @@ type limits struct {
 	body, memory, disk int64
 	// ordinary is the size up to which a body may use the last of the disk's share.
 	ordinary int64
+	// queue is how long a larger body waits for its turn, and standstill how long
+	// while no body is being stored.
+	queue, standstill time.Duration
 }
 
 func defaultLimits() limits {
 	return limits{header: 10 * time.Second, stall: 20 * time.Second, idle: 30 * time.Second,
-		rate: 2 << 10, body: ingest.MaxMessage, memory: 16 << 20, disk: 256 << 20, ordinary: 2 << 20}
+		rate: 2 << 10, body: ingest.MaxMessage, memory: 16 << 20, disk: 256 << 20,
+		ordinary: 2 << 20, queue: 25 * time.Second, standstill: 3 * time.Second}
 }
 
 // Address is a host and a port to listen on.

@@ -208,12 +208,13 @@ func TestTheSpoolHasACap(t *testing.T) {
 	const large = 500 << 10
 	s := start(t, func(s *Server) {
 		s.limits.stall, s.limits.memory, s.limits.disk, s.limits.ordinary = time.Hour, 0, 1200<<10, 100<<10
+		s.limits.standstill = 50 * time.Millisecond
 	})
 	// Two such bodies fit, and a third does not.
 	statuses := make(chan string, 3)
 	var stalled []net.Conn
 	for range 3 {
-		conn := dial(t, s, head(1<<20)+strings.Repeat(" ", large))
+		conn := dial(t, s, head(large+1)+strings.Repeat(" ", large))
 		stalled = append(stalled, conn)
 		go func() { line, _ := bufio.NewReader(conn).ReadString('\n'); statuses <- line }()
 	}
@@ -230,6 +231,32 @@ func TestTheSpoolHasACap(t *testing.T) {
 		if status, _ := post(t, s, message("large", 2*large)); time.Now().After(end) {
 			t.Fatalf("the room is not given back: %d", status)
 		}
+	}
+}
+
+func TestABurstOfLargeBodiesQueuesForTheSpool(t *testing.T) {
+	s := start(t, func(s *Server) {
+		s.limits.disk, s.limits.ordinary, s.limits.queue, s.limits.standstill = 1200<<10, 100<<10, time.Minute, time.Minute
+	})
+	var clients sync.WaitGroup
+	for i := range 12 {
+		body := message(fmt.Sprint(i), 500<<10)
+		clients.Go(func() {
+			if line, _ := bufio.NewReader(dial(t, s, head(len(body))+body)).ReadString('\n'); !strings.Contains(line, "204") {
+				t.Errorf("client %d got %q", i, line)
+			}
+		})
+	}
+	clients.Wait()
+
+	// Clients that only announce a length take no room.
+	s = start(t, func(s *Server) {
+		s.limits.disk, s.limits.ordinary, s.limits.standstill = 1200<<10, 100<<10, 50*time.Millisecond
+	})
+	dial(t, s, head(1<<20))
+	body := message("a", 500<<10)
+	if line, _ := bufio.NewReader(dial(t, s, head(len(body))+body)).ReadString('\n'); !strings.Contains(line, "204") {
+		t.Errorf("beside a stalled client, one got %q", line)
 	}
 }
 

@@ -19,15 +19,25 @@ var dropInParts embed.FS
 
 const magicComment = "# frozen_string_literal: true\n"
 
-const dropInHead = header + magicComment + `#
-# Appends three messages per Chef run to ` + LogPath + `: the data collector's
+const dropInHead = header + `#
+# Appends three messages per Chef run to the log below: the data collector's
 # run_start and run_converge, and a runlog_run with what those leave out.
 # It changes no data_collector setting, runs no block of a cookbook, and no error
 # in it reaches the run.
 #
-# Chef evaluates this file inside Chef::Config, often more than once. It is ASCII,
-# as the locale is unknown, and free of syntax newer than Ruby 2.3.
+# Chef loads this file more than once, so the code is in a string that is compiled
+# only the first time. It is ASCII, as the locale is unknown.
 unless defined?(::RunlogDropIn)
+  module ::RunlogDropIn
+    LOG = "` + LogPath + `".freeze
+  end
+  TOPLEVEL_BINDING.eval(<<'END_OF_CODE', __FILE__, __LINE__ + 1)
+` + magicComment
+
+const dropInTail = `END_OF_CODE
+end
+
+::RunlogDropIn.install
 `
 
 // DropIn returns the Ruby file that Chef loads from solo.d and client.d.
@@ -39,7 +49,7 @@ var DropIn = sync.OnceValue(func() string {
 		part, _ := dropInParts.ReadFile(name)
 		all.WriteString(strings.TrimPrefix(string(part), magicComment))
 	}
-	all.WriteString("\nend\n\n::RunlogDropIn.install\n")
+	all.WriteString(dropInTail)
 	return all.String()
 })
 

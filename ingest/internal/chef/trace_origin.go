@@ -56,6 +56,7 @@ func (n traceCounts) readReads(files gjson.Result, home string) []store.Read {
 		if name == "." {
 			name = home
 		}
+		var paths shorthand
 		for line := range elements(lines) {
 			parts := line.Array()
 			if len(parts) < 2 {
@@ -65,19 +66,36 @@ func (n traceCounts) readReads(files gjson.Result, home string) []store.Read {
 			if names[0].Type == gjson.Number {
 				at.Seen, names = min(natural(names[0]), n.writes), names[1:]
 			}
-			reads = appendReads(reads, at, names)
+			reads = paths.appendReads(reads, at, names)
 		}
 	}
 	return reads
 }
 
+// shorthand reads a series of dotted paths, in which ".d" after "a.b.c" is "a.b.d".
+// A path that itself starts with a dot has another before it.
+type shorthand struct{ parent string }
+
+func (s *shorthand) path(v gjson.Result) string {
+	path := jsontext.String(v)
+	switch {
+	case strings.HasPrefix(path, ".."):
+		path = path[1:]
+	case strings.HasPrefix(path, "."):
+		path = s.parent + path
+	}
+	path = bounded(path)
+	s.parent = path[:max(0, strings.LastIndexByte(path, '.'))]
+	return path
+}
+
 // appendReads appends a copy of at for each thing that names has.
-func appendReads(reads []store.Read, at store.Read, names []gjson.Result) []store.Read {
+func (s *shorthand) appendReads(reads []store.Read, at store.Read, names []gjson.Result) []store.Read {
 	for _, name := range names {
 		read := at
 		switch {
 		case name.Type == gjson.String:
-			read.Name = jsontext.String(name)
+			read.Name = s.path(name)
 			reads = append(reads, read)
 		case name.Get("item").Exists():
 			read.Kind, read.Name, read.Key = store.DataBagRead, jsontext.String(name.Get("item")), jsontext.String(name.Get("key"))
@@ -124,9 +142,10 @@ func stepIndex(v gjson.Result, steps int) int {
 	return int(v.Int())
 }
 
-// shortName bounds a text that many records repeat, so that it cannot multiply.
-func shortName(v gjson.Result) string {
-	text := jsontext.String(v)
+func shortName(v gjson.Result) string { return bounded(jsontext.String(v)) }
+
+// bounded cuts a text that many records repeat, so that it cannot multiply.
+func bounded(text string) string {
 	if len(text) > maxPath {
 		return strings.ToValidUTF8(text[:maxPath], "")
 	}

@@ -32,13 +32,14 @@ func readWrites(group gjson.Result, steps int) []*store.Write {
 		shared.Loading = shared.At.File
 	}
 	var writes []*store.Write
+	var paths shorthand
 	for entry := range elements(f["lines"]) {
 		var parts [4]gjson.Result
 		copy(parts[:], entry.Array())
 		w, more := shared, parts[3].Map()
-		w.At.Line, w.Path = natural(parts[0]), shortName(parts[1])
+		w.At.Line, w.Path = natural(parts[0]), paths.path(parts[1])
 		w.Kind, w.Via = writeKinds[more["kind"].Str], readPlace(more["via"])
-		w.Reads = appendReads(nil, store.Read{}, more["reads"].Array())
+		w.Reads = new(shorthand).appendReads(nil, store.Read{}, more["reads"].Array())
 		if w.Kind != store.Removed {
 			w.Leaves = readLeaves(w.Path, parts[2])
 		}

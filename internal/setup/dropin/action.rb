@@ -60,14 +60,12 @@ module ::RunlogDropIn
 
     # A lazy answer that Chef never asked for may be yes.
     def marked_sensitive?
-      answer = Lazies.quiet.recall_property(resource, resource.class.properties[:sensitive]) { true }
-      answer ? true : false
+      Lazies.quiet.value(resource, :sensitive, true) ? true : false
     end
 
-    # property_is_set? leaves a lazy value unevaluated.
+    # is_set? leaves a lazy value unevaluated.
     def guarded?
-      !resource.only_if.empty? || !resource.not_if.empty? ||
-        (resource.class.properties.key?(:creates) && resource.property_is_set?(:creates))
+      !resource.only_if.empty? || !resource.not_if.empty? || Lazies.quiet.property(resource, :creates)&.is_set?(resource)
     end
   end
 end

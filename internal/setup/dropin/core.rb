@@ -1,10 +1,9 @@
 # frozen_string_literal: true
 
-# What all parts of the drop-in share.
+# What all parts of the drop-in share. Setup defines LOG when it joins them.
 module ::RunlogDropIn
   # Raised when a message gains something, so that `runlog status` can ask for `runlog setup`.
   VERSION = 2
-  LOG = "/var/log/runlog/chef.json"
   STATE = "/var/lib/runlog"
   NONE = [].freeze
   LATER = { Exception => :never }.compare_by_identity.freeze
@@ -74,7 +73,7 @@ module ::RunlogDropIn
     end
 
     def label(resource)
-      text("#{resource.resource_name}[#{resource.name}]")
+      text("#{resource.resource_name}[#{Lazies.quiet.value(resource, :name)}]")
     end
 
     def nanoseconds(time)

@@ -6,12 +6,14 @@ module ::RunlogDropIn
     # The methods of a hash that look at one key alone.
     BY_KEY = %i[[] dig fetch key? has_key? include? member?].freeze
 
-    attr_reader :digests, :key_digests
+    # values has what each read of a key, or of a whole item, gave.
+    attr_reader :digests, :key_digests, :values
 
     def initialize(run)
       @run = run
       @digests = {}
       @key_digests = {}
+      @values = {}
       @names = {}.compare_by_identity
     end
 
@@ -20,13 +22,13 @@ module ::RunlogDropIn
       # Search adds two keys that a plain load lacks.
       content = data.to_hash.reject { |key, _| %w[chef_type data_bag].include?(key) }
       @digests[name] ||= @run.salt.digest(RunlogDropIn.json([name, content]), 32)
-      note(name, whole ? nil : "id")
+      whole ? note(name, nil, data) : note(name, "id", nil)
     end
 
     # The item's hash answered a call of that method.
     def asked(data, method, key)
       return unless (name = @names[data])
-      return note(name, nil) unless BY_KEY.include?(method)
+      return note(name, nil, data) unless BY_KEY.include?(method)
 
       key = key.to_s if key.is_a?(Symbol)
       read(name, key, data.fetch(key, nil))
@@ -42,15 +44,17 @@ module ::RunlogDropIn
     def read(name, key, value)
       key = RunlogDropIn.text(key)
       @key_digests["#{name}/#{key}"] ||= digest([name, key, value]) unless key == "id"
-      note(name, key)
+      note(name, key, value)
     end
 
     def digest(value)
       @run.salt.digest(RunlogDropIn.json(Plain.new(@run) { nil }.copy(value)))
     end
 
-    def note(name, key)
-      @run.reads.note(Scope::BagKey.new(name, key), @run.callers.site(through_chef: true)) if @run.reads.scope
+    def note(name, key, value)
+      read = Scope::BagKey.new(name, key)
+      @values[read] = value
+      @run.reads.note(read, @run.callers.site(through_chef: true)) if @run.reads.scope
     end
   end
 end

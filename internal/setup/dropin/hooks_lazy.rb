@@ -54,8 +54,7 @@ module ::RunlogDropIn
         resource = run.action&.resource
         next unless resource.is_a?(Chef::Resource::Template) && !args.first.key?(:template_finder) # a partial has one
 
-        given = run.lazies.recall_property(resource, resource.class.properties[:variables]) { nil }
-        run.lazies.rendered(given, args.first)
+        run.lazies.rendered(run.lazies.value(resource, :variables), args.first)
       end
     end
   end

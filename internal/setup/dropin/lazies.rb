@@ -22,6 +22,8 @@ module ::RunlogDropIn
       @originals = {}.compare_by_identity
       @scopes = {}.compare_by_identity
       @properties = {}.compare_by_identity
+      # Chef lists a class's properties anew at each use of one, even of a resource's name.
+      @tables = Hash.new { |tables, type| tables[type] = type.properties }.compare_by_identity
     end
 
     # Within the block, a lazy value or a property gives what Chef last got, or nil.
@@ -79,6 +81,16 @@ module ::RunlogDropIn
     def got_property(resource, property, block, value)
       @results[block] = value unless property.name_property?
       (@properties[resource] ||= {})[property.name] = value
+    end
+
+    # The resource's property of that name, or nil.
+    def property(resource, name)
+      @tables[resource.class][name]
+    end
+
+    # recall_property by name, and unknown in place of its block.
+    def value(resource, name, unknown = nil)
+      recall_property(resource, property(resource, name)) { unknown }
     end
 
     # What the property gives, without running a cookbook's lazy, coerce or

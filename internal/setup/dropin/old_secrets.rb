@@ -13,7 +13,7 @@ module ::RunlogDropIn
 
     def initialize(salt, values)
       @salt = salt
-      @kept = State.load(FILE)
+      @kept = State.load(FILE).select { |_, mark| mark.is_a?(Array) && mark.size == 2 && mark.all?(Integer) }
       lines = values.flat_map { |value| value.b.lines.map(&:strip) }
       lines.select! { |line| line.size >= HEAD && !line.start_with?("-----") }
       @current = lines.map { |line| [salt.digest(line), [bucket(line, 0), line.size]] }.to_h

@@ -58,13 +58,21 @@ module ::RunlogDropIn
       case value
       when Chef::Node then "node[#{value.name}]"
       when Chef::Resource then RunlogDropIn.label(value)
-      when Chef::DataBagItem, Time then value
+      when Time then value
+      when Chef::DataBagItem then container(item(value), open)
       when Struct then container(value.members.zip(value.to_a).to_h, open.dup << value)
       when Proc, Enumerator, Delegator then class_name(value)
       else printed(value)
       end
     rescue Fault
       class_name(value)
+    end
+
+    # As Chef spells it.
+    def item(item)
+      bag, data = %i[@data_bag @raw_data].map { |name| item.instance_variable_get(name) }
+      { "name" => "data_bag_item_#{bag}_#{data["id"]}", "json_class" => "Chef::DataBagItem", "chef_type" => "data_bag_item",
+        "data_bag" => bag, "raw_data" => data }
     end
 
     def printed(value)

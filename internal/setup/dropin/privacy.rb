@@ -31,8 +31,13 @@ module ::RunlogDropIn
 
     # Whether text shows a secret or a blocked value that run_converge lacks.
     def reveals?(text)
-      @hidden ||= Regexp.union(guarded.reject { |value| known?(value) })
-      @hidden.match?(RunlogDropIn.text(text))
+      @hidden ||= Needles.new(guarded.reject { |value| known?(value) })
+      @hidden.in?(text)
+    end
+
+    # A key can be a secret too.
+    def key(name)
+      reveals?(name) ? "(withheld)" : name
     end
 
     # The result of a lazy block as plain data, or Plain::ABSENT.
@@ -56,7 +61,7 @@ module ::RunlogDropIn
 
       keys = name.split(".")
       starts = @lists.map { |tier, list| list.hidden_start(keys) if tier_has?(tier, keys.first) }
-      (starts.compact.min_by(&:size) || keys).take_while { |key| !reveals?(key) }.join(".")
+      (starts.compact.min_by(&:size) || keys).map { |part| key(part) }.join(".")
     end
 
     # The lock holds the policy's attributes, some of them under a group's name.
@@ -98,12 +103,12 @@ module ::RunlogDropIn
     def tainted?(block, value)
       return true unless @run.worked?("secrets")
 
-      @suspect ||= Regexp.union(guarded)
-      texts(value).any? { |text| @suspect.match?(text) } || @run.lazies.reads_of(block).any? { |read| private?(read.name) }
+      @suspect ||= Needles.new(guarded)
+      texts(value).any? { |text| @suspect.in?(text) } || @run.lazies.reads_of(block).any? { |read| private?(read.name) }
     end
 
     def private?(name)
-      return name.key != "id" && !@run.secrets.values.empty? if name.is_a?(Scope::BagKey)
+      return texts(@run.data_bags.values[name]).any? { |text| @suspect.in?(text) } if name.is_a?(Scope::BagKey)
 
       name.is_a?(String) && lists.any? { |list| list.blocked.any? { |path| "#{name}.".start_with?("#{path.join(".")}.") } }
     end

@@ -23,13 +23,13 @@ module ::RunlogDropIn
       files.map { |file, list| [file == home ? "." : file, by_line(file, list)] }.to_h
     end
 
-    def names(names)
+    def names(names, shorthand = Shorthand.new)
       names = names.select { |name| @run.worked?(hook(name)) }
       calls = names.grep(Scope::Call).group_by(&:path).map do |path, same|
         { "library" => @run.cookbooks.name(path), "defs" => same.map(&:line).uniq }
       end
       bags = names.grep(Scope::BagKey).uniq.map { |bag| RunlogDropIn.compact("item" => bag.item, "key" => bag.key) }
-      names.grep(String).map { |name| @paths[name] }.uniq + bags + calls
+      names.grep(String).map { |name| @paths[name] }.uniq.map { |path| shorthand.spell(path) } + bags + calls
     end
 
     private
@@ -41,7 +41,8 @@ module ::RunlogDropIn
       elsif file.match?(%r{/(resources|providers|libraries)/})
         reads = reads.uniq { |read| read.name.is_a?(Scope::Call) ? read.name : read }
       end
-      reads.group_by { |read| at(read) }.map { |at, same| at + names(same.map(&:name)) }
+      shorthand = Shorthand.new
+      reads.group_by { |read| at(read) }.map { |at, same| at + names(same.map(&:name), shorthand) }
     end
 
     def at(read)

@@ -19,11 +19,12 @@ module ::RunlogDropIn
     def of(action)
       resource = action.resource
       hide = action.marked_sensitive?
+      name, ignored = %i[name ignore_failure].map { |property| @run.lazies.value(resource, property) }
       record = {
-        "type" => resource.resource_name, "name" => resource.name.to_s, "id" => hide ? resource.name.to_s : identity(resource),
+        "type" => resource.resource_name, "name" => name.to_s, "id" => ((identity(resource) unless hide) || name).to_s,
         "after" => after(action, hide), "before" => state(action.before, hide),
         "duration" => action.seconds ? (action.seconds * 1000).to_i.to_s : "", "delta" => delta(action, hide),
-        "ignore_failure" => resource.ignore_failure, "result" => action.name.to_s, "status" => action.status.to_s
+        "ignore_failure" => ignored, "result" => action.name.to_s, "status" => action.status.to_s
       }
       record.update(cookbook(resource)) if resource.cookbook_name && !hide
       record.update(outcome(action, hide))
@@ -62,7 +63,7 @@ module ::RunlogDropIn
 
     def identity(resource)
       values = @identity[resource.class].map { |property| [property.name, value(resource, property)] }.to_h
-      return resource.name.to_s if values.empty? || values.value?(Plain::ABSENT) || values.value?(SUPPRESSED)
+      return if values.empty? || values.value?(Plain::ABSENT) || values.value?(SUPPRESSED)
 
       (values.size == 1 ? values.values.first : values).to_s
     end

@@ -49,8 +49,9 @@ module ::RunlogDropIn
 
     def edited(resource, scope)
       touch = Touch.new("edited", @run.action, @run.callers.site, scope)
-      @touches[resource]&.reject! { |other| other.kind == "found" && same_toucher?(other, touch) }
-      (@touches[resource] ||= []) << touch
+      known = @touches[resource] ||= []
+      known.pop if known.last&.kind == "found" && same_toucher?(known.last, touch) # the edit's own lookup
+      known << touch
     end
 
     def queued(resource, name)
@@ -66,8 +67,8 @@ module ::RunlogDropIn
 
     def add(resource, touch)
       known = @touches[resource] ||= []
-      again = known.any? { |other| other.kind == touch.kind && other.name == touch.name && same_toucher?(other, touch) }
-      known << touch unless again
+      own = known.reverse_each.take_while { |other| same_toucher?(other, touch) }
+      known << touch if own.none? { |other| other.kind == touch.kind && other.name == touch.name }
     end
 
     def same_toucher?(one, other)

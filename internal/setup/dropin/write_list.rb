@@ -12,7 +12,7 @@ module ::RunlogDropIn
       @privacy = privacy
       @reads = reads
       @steps = steps
-      @removed = run.writes.all.select { |write| write.kind == "remove" }.map { |write| keys(write) }.uniq
+      @removed = run.writes.all.select { |write| write.kind == "remove" }.group_by { |write| keys(write) }
     end
 
     # Writes that follow one another in one file and level share those fields.
@@ -32,19 +32,20 @@ module ::RunlogDropIn
 
       file = @run.cookbooks.name(first.site.path)
       loading = first.file && @run.cookbooks.name(first.file.path)
+      shorthand = Shorthand.new
       RunlogDropIn.compact("level" => first.level, "file" => file, "loading" => loading == file || loading,
-                           "step" => @steps[first.action], "lines" => writes.map { |write| entry(write) })
+                           "step" => @steps[first.action], "lines" => writes.map { |write| entry(write, shorthand) })
     end
 
     # The line, the path, the value, and whatever else there is to say.
-    def entry(write)
+    def entry(write, shorthand)
       keys = keys(write)
-      shown = (@privacy.list(write.level).hidden_start(keys) || keys).take_while { |key| !@privacy.reveals?(key) }
+      shown = (@privacy.list(write.level).hidden_start(keys) || keys).map { |key| @privacy.key(key) }
       lazies = []
       cut = shown.size < keys.size
       value = cut ? digest(write.value, keys) : value(write, write.value, keys, lazies)
       more = details(write, cut ? "alter" : write.kind, lazies)
-      [write.site.line, shown.join("."), value] + (more.empty? ? NONE : [more])
+      [write.site.line, shorthand.spell(shown.join(".")), value] + (more.empty? ? NONE : [more])
     end
 
     def details(write, kind, lazies)
@@ -64,9 +65,8 @@ module ::RunlogDropIn
       return digest(value, keys) if list.any? && list.hides?(keys)
       return lazy(value, keys, list, lazies) if value.is_a?(Chef::DelayedEvaluator)
       return leaf(write, value, keys) unless value.is_a?(Hash)
-      return digest(value, keys) if value.each_key.any? { |key| @privacy.reveals?(key) }
 
-      value.map { |key, inner| [key, value(write, inner, keys + [RunlogDropIn.text(key)], lazies)] }.to_h
+      value.map { |key, inner| [@privacy.key(key), value(write, inner, keys + [RunlogDropIn.text(key)], lazies)] }.to_h
     end
 
     def lazy(block, keys, list, lazies)
@@ -88,7 +88,7 @@ module ::RunlogDropIn
     end
 
     def declared?(write, keys)
-      return false if @removed.any? { |path| keys.first(path.size) == path }
+      return false if !@removed.empty? && (1..keys.size).any? { |size| @removed.key?(keys.first(size)) }
       return true if write.source
 
       write.file && !write.file.recipe && !read_bags?(write.file)

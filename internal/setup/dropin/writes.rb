@@ -89,8 +89,9 @@ module ::RunlogDropIn
 
       reads = @run.reads
       action = @run.action unless reads.loading&.scope.equal?(reads.scope)
-      write = Write.new(kind, level, keys, copy(value), nil, @innermost, @site, reads.loading, action, statement)
-      write.reads |= all.pop.reads if repeats?(write, all.last)
+      write = Write.new(kind, level, keys, kind == "alter" ? [].concat(value) : copy(value),
+                        nil, @innermost, @site, reads.loading, action, statement)
+      write.reads = all.pop.reads + write.reads if repeats?(write, all.last)
       all << write
     end
 
@@ -109,58 +110,14 @@ module ::RunlogDropIn
       Plain.new(@run) { |block| @run.lazies.follow(block) }.copy(value)
     end
 
-    # Yields the level and the path of a hash or an array of this node, if a cookbook
-    # is writing to it. The path stops at the first array, which is then yielded too.
+    # Yields what Locator#find gives, if a cookbook is writing to the node.
     def locate(container)
       return unless @run.node && (@site = @run.callers.site)
 
       @innermost = @run.callers.innermost
       @statement = nil
-      level, path = whereabouts(container)
-      return unless level
-
-      value = root(level)
-      path = path.take_while { |key| value.is_a?(Hash) && (value = child(value, key)) }
-      yield level, path, (value if value.is_a?(Array))
-    end
-
-    # Chef tells a hash its path only when it is fetched by its key.
-    def whereabouts(container)
-      level = container.__precedence__
-      return [level, container.__path__] if LEVELS.include?(level) && holds?(level, container.__path__, container)
-      return if container.__root__.is_a?(Chef::Node::VividMash) || another_nodes?(container)
-
-      LEVELS.lazy.map { |name| [name, search(root(name), container, 0)] }.find(&:last)
-    end
-
-    def another_nodes?(container)
-      container.__node__ && !container.__node__.equal?(@run.node)
-    end
-
-    def holds?(level, path, container)
-      path.inject(root(level)) { |value, key| child(value, key) }.equal?(container)
-    end
-
-    def search(value, container, depth)
-      return [] if value.equal?(container)
-      return if depth > Plain::MAX_DEPTH || !(value.is_a?(Hash) || value.is_a?(Array))
-
-      (value.is_a?(Hash) ? value.keys : value.each_index).each do |key|
-        below = search(child(value, key), container, depth + 1)
-        return below.unshift(key) if below
-      end
-      nil
-    end
-
-    # Not with [], which makes what is missing.
-    def child(value, key)
-      return FETCH.bind(value).call(key, nil) if value.is_a?(Hash)
-
-      value.at(key) if value.is_a?(Array) && key.is_a?(Integer)
-    end
-
-    def root(level)
-      @run.node.attributes.send(level)
+      found = (@locator ||= Locator.new(@run.node)).find(container)
+      yield(*found) if found
     end
   end
 end

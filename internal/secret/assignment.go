@@ -55,6 +55,10 @@ func (w word) accepts(c class, v span, f form) bool {
 	switch {
 	case value == "":
 		return false
+	case c >= keyLike && isNoise(value) && (f != spaced || w.first || w.isFlag()):
+		return true
+	case c < password && !isQuoted && value == w.name(): // code that passes a variable on
+		return false
 	case c == decreed && (f != spaced || w.first || w.isFlag()):
 		return true
 	case !isQuoted && f != element && (isCode(value) || isProse(value) || oneOf(value, "|", "|-", ">", ">-", `\`, "=", "new", "lazy")):
@@ -97,8 +101,8 @@ func (w word) colonClass(c class, v span) class {
 		return plain // a list of ciphers, an ARN
 	case has(value, isBlank) && (w.comment || c < password || w.isPass()) && !startsWithOneOf(value, "Bearer ", "Basic ", "Token "):
 		return plain
-	case w.name() == "PASS": // a test's verdict
-		return bare
+	case w.name() == "PASS" && (strings.Contains(value, "/") || lookOf(value) != generated): // a test's verdict
+		return plain
 	case isTight && !w.first && w.byteAt(w.from-1) != '/' && !w.isFlag(),
 		w.isEnglish() && (w.previous() != "" && !w.first || w.comment && (c < password || isUpper(w.name()[0]))),
 		w.sentence:

@@ -137,6 +137,10 @@ func (n node) sort(visit func(value string, isSecret bool)) {
 	}
 	_, c := n.classes()
 	switch isLeft := n.rules.forKey(n.path) == leave; {
+	case c == login && isLogin(value):
+		visit(value, false)
+		visit(value[strings.IndexByte(value, ':')+1:], true)
+		return
 	case holdsSecret(c, value) && (c >= password || !isSettingName(value)) && (!strings.Contains(value, "://") || isURL(value)):
 		visit(value, true)
 		return

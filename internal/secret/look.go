@@ -84,12 +84,33 @@ func isSpeakable(word string) bool {
 			return false
 		}
 	}
-	return len(word) <= longest && vowels*7 >= len(word) && rare < 2
+	return len(word) <= longest && vowels*7+2 >= len(word) && rare < 2
 }
 
 func speaksOfSecret(v string) bool {
 	v = strings.ToLower(v)
 	return strings.Contains(v, "secret") || strings.Contains(v, "passw")
+}
+
+const maxNoise = 128
+
+// isNoise matches a generated password with punctuation in it, which could
+// otherwise pass for code, a path or several settings: T[1R$lI}@50]jJ.
+func isNoise(v string) bool {
+	const shortest, longestWord = 8, 5
+	if len(v) < shortest || len(v) > maxNoise || !has(v, isLower) || !has(v, isUpper) || strings.ContainsAny(v, " \t\n\"'") ||
+		!strings.ContainsAny(v, "!#$%&()*;<=>?@[]^{|}~") {
+		return false
+	}
+	runs := 0
+	for i := 0; i < len(v); runs++ {
+		end := max(skip(v, i, isLower), skip(v, i, isUpper), skip(v, i, isDigit), i+1)
+		if end-i > longestWord {
+			return false
+		}
+		i = end
+	}
+	return 2*runs > len(v)
 }
 
 // isDistinct reports whether a value is so unlike ordinary text that it can be

@@ -91,7 +91,7 @@ func lineBody(line string, at int) span {
 
 // isKeyLine tells a full line of a PEM body from a checksum or a long path.
 func isKeyLine(s string) bool {
-	if len(s) < 63 || len(s) > 76 || isPath(s) || strings.Count(s, "/") > 6 {
+	if len(s) < 63 || len(s) > 76 || isPath(s) || isPublicKey(s) || strings.Count(s, "/") > 6 {
 		return false
 	}
 	return strings.ContainsAny(s, "GHIJKLMNOPQRSTUVWXYZ") && strings.ContainsAny(s, "ghijklmnopqrstuvwxyz")

@@ -32,6 +32,8 @@ func TestFind(t *testing.T) {
 	for _, c := range []struct{ key, value, want string }{
 		{"password", `12345678`, "12345678"},
 		{"password", `"short"`, "short"},
+		{"stats.auth", `"admin:hunter-22"`, "hunter-22"},
+		{"apache.servertokens", `"Prod"`, ""},
 		{"credentials", `{"zone":"eu-west-1","billing":"k7Hq2Lx9"}`, "k7Hq2Lx9"},
 		{"databases.passwd", `["files","mymachines"]`, ""},
 		{"use_password", `"disabled"`, ""},
@@ -168,7 +170,8 @@ func BenchmarkThousandsOfSecrets(b *testing.B) {
 // That is 1 where time is in proportion to the text.
 func BenchmarkGrowth(b *testing.B) {
 	m := NewMasker(Known{Values: []string{"hunter-22"}, Marked: []string{"abc"}}, nil)
-	for _, piece := range []string{"workers 4\n", "key=", `key="`, "password ", "mysql ", "mysql; ", "ldapadd -w ", "user a ", "a:",
+	for _, piece := range []string{"workers 4\n", "key=", `key="`, "password ", "mysql ", "mysql; ", "ldapadd -w ", "user a ", "a:", "&token=ab", " password=x;", "<password>a", "\"token\":[\"a\",",
+
 		"://", "$6$", "<key>", "name=key value=", "token=[", "password: |\n ", "hunter-22", "a.", "\\\"", "-----BEGIN ", "curl \\\n"} {
 		b.Run(piece, func(b *testing.B) {
 			var spent [2]time.Duration

@@ -9,7 +9,7 @@ func holdsSecret(c class, value string) bool {
 	switch {
 	case c == plain, value == "", value == Mask:
 		return false
-	case c == decreed:
+	case c == decreed, c >= keyLike && isNoise(value):
 		return true
 	case isSwitch(value), isReference(value), isPath(value), isBGPCommunity(value):
 		return false

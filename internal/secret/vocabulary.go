@@ -43,7 +43,7 @@ var wordsByRole = []struct {
 		topology time trusted request control label tag row column shard group hash map message idempotency lookup
 		fastcgi uwsgi scgi grpc memcached one two first second single multi fsck by bgp ext large nonce csrf next page initial`},
 	{switchWord, `use uses require requires required allow permit enable disable ask prompt has is no show hide force
-		generate manage ignore skip check verify max min num store save remember empty send`},
+		generate manage ignore skip check verify max min num buflen store save remember empty send`},
 	{carrierWord, `hash hashed base data content contents value string str text plain plaintext clear cleartext crypt crypted
 		enc encrypted encoded b hex pem md sha prod production live stage staging dev development test testing qa uat
 		admin root old new current previous default primary secondary master replica ro rw confirm confirmation again`},
@@ -95,7 +95,7 @@ func secretRole(word string) (r role, plural bool) {
 	}
 	switch {
 	case oneOf(word, "nopasswd", "nopassword", "oldpwd", "getpwd", "chpasswd", "htpasswd", "gpasswd", "smbpasswd", "mkpasswd",
-		"ldappasswd", "slappasswd", "saslpasswd", "vncpasswd", "kpasswd", "proxypass", "sshpass"):
+		"ldappasswd", "slappasswd", "saslpasswd", "vncpasswd", "kpasswd", "proxypass", "sshpass", "servertoken"):
 	case endsInOneOf(word, "password", "passwd", "passphrase", "pwd"), ownedBy("pass"), ownedBy("pw"),
 		endsInOneOf(word, "storepass", "keypass"):
 		return passwordWord, plural

@@ -53,6 +53,11 @@ func (w word) within(n int) word {
 	return w
 }
 
+// tokenEnd finds the next blank, but looks no further than noise can be long.
+func (w word) tokenEnd(i int) int {
+	return skip(w.line[:min(len(w.line), i+maxNoise+1)], i, not(isBlank))
+}
+
 // form is how a value is given to a name.
 type form int
 
@@ -84,6 +89,10 @@ func (w word) value() (span, form) {
 	switch {
 	case strings.HasPrefix(rest, ":: ") && w.first: // LDIF's base64
 		return w.valueAt(after(2), true), colon
+	case at == end && strings.HasPrefix(rest, "=") && isNoise(w.line[at+1:w.tokenEnd(at+1)]):
+		return w.valueAt(at+1, false), equals
+	case at > end && w.first && isNoise(rest) && !isIn("=:", rest[0]):
+		return span{at, len(w.line)}, spaced
 	case startsWithOneOf(rest, "::", "==", "://", "=~"):
 	case startsWithOneOf(rest, "||=", "??=", "<<<"):
 		return w.valueAt(after(3), false), equals
@@ -164,6 +173,9 @@ func (w word) content(i int) span {
 // valueAt returns the value that starts at i, without its quotes. A bare value
 // runs to the end of the line or of its shell word.
 func (w word) valueAt(i int, toEnd bool) span {
+	if end := w.tokenEnd(i); (w.first || isBlank(w.byteAt(w.from-1))) && w.quote == 0 && isNoise(w.line[i:end]) {
+		return span{i, end}
+	}
 	if startsWithOneOf(w.line[i:], `<<"`, `@"`, `b"`, `b'`, `r"`, `r'`, `u'`, `N'`, `"""`) {
 		i = skip(w.line, i, not(isQuote))
 		if strings.HasPrefix(w.line[i:], `"""`) {

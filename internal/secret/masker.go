@@ -111,14 +111,18 @@ func (m *Masker) changedValues(lines []line, changed []string, spans []span) []s
 }
 
 // Command masks a name that may be a command line, such as that of an execute
-// resource. It takes only what is surely a secret, as the rest is a name.
+// resource. It takes only what is surely a secret, as the rest is a name. A marked
+// value that is a common word is one only among a shell's options and operators.
 func (m *Masker) Command(name string) string {
 	if m == nil {
 		return name
 	}
 	lines, _ := splitLines(name)
-	c := Context{Sentence: true}
-	spans := slices.DeleteFunc(m.known.find(name, asWord), func(s span) bool { return isPath(tokenAround(name, s)) })
+	c, least := Context{Sentence: true}, asWord
+	if strings.Contains(name, " -") && !strings.Contains(name, " - ") || strings.ContainsAny(name, "|<>=") {
+		least = asCommon
+	}
+	spans := slices.DeleteFunc(m.known.find(name, least), func(s span) bool { return isPath(tokenAround(name, s)) })
 	return hide(name, m.rules.apply(name, m.shapes(name, lines, false, c, spans)))
 }
 

@@ -106,7 +106,8 @@ func TestNamesAreSpared(t *testing.T) {
 	check(t, m, Context{IsName: isName, Sentence: true}, `cookbook deploy on shop-db1 went to "«deploy»"`)
 	for _, marked := range []string{
 		"reset password", "password rotated", "restart deploy", "create secret key", "mkdir /srv/shop-db1",
-		"dbadmin «shop-db1»", "mysql -p«letmein» app", "PGPASSWORD=«letmein» psql", "app --token «abc» run",
+		"dbadmin «shop-db1»", "dbadmin --set «deploy» /srv/deploy",
+		"mysql -p«letmein» app", "PGPASSWORD=«letmein» psql", "app --token «abc» run",
 	} {
 		if name, want := unmark(marked); m.Command(name) != want {
 			t.Errorf("Command(%q) = %q", marked, m.Command(name))

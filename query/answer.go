@@ -61,6 +61,21 @@ type RunDetail struct {
 	Resources []Action `json:"resources"`
 	// Events holds the action messages that name the run, oldest first.
 	Events []Event `json:"events,omitempty"`
+	// Failure is set for a Chef run that failed after an earlier one had succeeded.
+	Failure *Failure `json:"failure,omitempty"`
+}
+
+// Failure is what changed between the last success and a run that failed.
+type Failure struct {
+	RunID string    `json:"run_id"`
+	Time  time.Time `json:"time"`
+	// Resource and Error are those of the action that failed, if one did.
+	Resource string `json:"resource,omitempty"`
+	Error    string `json:"error,omitempty"`
+	// ComparedWith is the last run that succeeded.
+	ComparedWith string `json:"compared_with,omitempty"`
+	// Causes has what the failed resource read first. It is empty if nothing changed.
+	Causes []Cause `json:"causes"`
 }
 
 // Action is what one resource did in one run.
@@ -126,12 +141,16 @@ type Change struct {
 	Cookbook        string   `json:"cookbook,omitempty"`
 	CookbookVersion string   `json:"cookbook_version,omitempty"`
 	SourceLine      string   `json:"source_line,omitempty"`
-	Command         string   `json:"command,omitempty"`
-	// ComparedWith is the last run before this one in which the resource converged.
+	// OuterSourceLine is where a recipe declares the outermost custom resource that holds it.
+	OuterSourceLine string `json:"outer_source_line,omitempty"`
+	Command         string `json:"command,omitempty"`
+	// ComparedWith is the last run before this one that had the chance to converge the resource.
 	ComparedWith string `json:"compared_with,omitempty"`
 	// Context holds sentences that help but are no cause, such as "it has been
 	// skipped since" or "Chef gives no diff for a sensitive file".
 	Context []string `json:"context,omitempty"`
+	// Failure is set when the resource failed in the last run that got to it.
+	Failure *Failure `json:"failure,omitempty"`
 }
 
 // PropertyChange is one property of a resource, such as its mode, before and
@@ -156,11 +175,13 @@ type Cause struct {
 	Attribute string          `json:"attribute,omitempty"`
 	Before    json.RawMessage `json:"before,omitempty"`
 	After     json.RawMessage `json:"after,omitempty"`
-	Cookbook  string          `json:"cookbook,omitempty"`
-	Files     []string        `json:"files,omitempty"`
-	DataBag   string          `json:"data_bag,omitempty"`
-	Policy    string          `json:"policy,omitempty"`
-	By        []string        `json:"by,omitempty"`
+	// Related names the other attributes that Summary counts as "and N more".
+	Related  []string `json:"related,omitempty"`
+	Cookbook string   `json:"cookbook,omitempty"`
+	Files    []string `json:"files,omitempty"`
+	DataBag  string   `json:"data_bag,omitempty"`
+	Policy   string   `json:"policy,omitempty"`
+	By       []string `json:"by,omitempty"`
 	// Edited is when the file was changed outside the tool, for drift.
 	Edited *time.Time `json:"edited,omitempty"`
 	// Of is set on a cause that follows a notified or nested one: it names the
@@ -209,4 +230,9 @@ type Reason struct {
 // MarshalJSON writes the entry as a triple, keeping every digit of its time.
 func (r Reason) MarshalJSON() ([]byte, error) {
 	return json.Marshal([]any{r.Source, r.Text, r.Nanos})
+}
+
+// UnmarshalJSON reads the triple that MarshalJSON writes.
+func (r *Reason) UnmarshalJSON(data []byte) error {
+	return json.Unmarshal(data, &[...]any{&r.Source, &r.Text, &r.Nanos})
 }

@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
-	"runlog/query/internal/pick"
+	"runlog/query/internal/past"
 	"runlog/query/internal/words"
 	"runlog/store"
 )
@@ -100,36 +99,33 @@ func (q *Query) Diff(before, after string) (Diff, error) {
 		return out, err
 	}
 	out.Before, out.After, out.Context = q.run(old), q.run(run), append(out.Context, q.caveats(old, run)...)
-	// A run that never converged lacks much, which is no sign that it has gone.
-	whole := measured(old) && measured(run)
-	changes := pick.All(q.r.DiffInputs(old, run), func(in store.InputChange) bool { return whole || howChanged(in) == wasChanged })
-	for _, in := range changes {
-		out.addInput(in)
-	}
+	delta, whole := q.past.Delta(q.past.View(old), q.past.View(run)), past.Measured(old) && past.Measured(run)
+	out.addInputs(delta)
 	if whole || len(old.RunList) > 0 && len(run.RunList) > 0 {
-		out.RunList = runListChanges(old, run, changes)
+		out.RunList = runListChanges(old, run, delta.Recipes)
 	}
-	if slices.ContainsFunc(changes, func(in store.InputChange) bool { return in.Kind == store.Policy }) {
+	if len(delta.Policy) > 0 {
 		q.diffPolicies(&out, old, run)
 	}
 	if old.Tool == store.Ganeti || run.Tool == store.Ganeti {
 		out.Context = append(out.Context, "a Ganeti job names only what it acts on, so there are no resources to compare")
 	} else if whole {
-		q.diffTraces(&out, q.view(old), q.view(run))
+		q.diffTraces(&out, delta)
 		q.diffResources(&out, old, run)
 	}
 	slices.SortStableFunc(out.Cookbooks, func(a, b CookbookChange) int { return strings.Compare(a.Cookbook, b.Cookbook) })
 	return out, nil
 }
 
-// measured reports whether a run got far enough to have all its inputs on record.
-func measured(run *store.Run) bool { return run.Total > 0 || run.Status == store.Success }
-
 // runBefore returns the last earlier run that converged, and says what it passed over.
 func (q *Query) runBefore(run *store.Run) (before *store.Run, context []string, err error) {
 	var passed []string
-	for before := range q.newChange(sighting{runView: q.view(run)}).earlier(time.Time{}) {
-		if !measured(before) || before.DryRun {
+	m := q.past.Machine(run)
+	for before := range m.Before(run) {
+		if m.Apart(run, before) {
+			continue
+		}
+		if !past.Measured(before) || before.DryRun {
 			passed = append(passed, words.Run(before))
 			continue
 		}
@@ -145,13 +141,13 @@ func (q *Query) runBefore(run *store.Run) (before *store.Run, context []string, 
 func (q *Query) caveats(old, run *store.Run) []string {
 	var all []string
 	for _, r := range []*store.Run{old, run} {
-		if !measured(r) {
+		if !past.Measured(r) {
 			all = append(all, fmt.Sprintf("run %s never converged, so only the values that both runs have are compared", words.Run(r)))
 		} else if r.Partial && r.Tool == store.Chef {
 			all = append(all, fmt.Sprintf("run %s had a run list of its own (-o), and loaded only what that needs", words.Run(r)))
 		}
 	}
-	if old.Timeline() == run.Timeline() && old.Compare(run) < 0 && q.r.Pruned(run.Timeline(), old.Start, run.Start) {
+	if m := q.past.Machine(run); q.past.Machine(old) == m && old.Compare(run) < 0 && m.Pruned(old.Start, run.Start) {
 		all = append(all, "runs between the two have been pruned")
 	}
 	return slices.Compact(all)
@@ -167,21 +163,22 @@ func howChanged(in store.InputChange) string {
 	return wasChanged
 }
 
-func (d *Diff) addInput(in store.InputChange) {
-	value := AttributeChange{in.Name, rawJSON(valueOf(in.Before)), rawJSON(valueOf(in.After)), howChanged(in)}
-	switch in.Kind {
-	case store.Attribute:
-		d.Attributes = append(d.Attributes, value)
-	case store.Fact:
-		d.Facts = append(d.Facts, value)
-	case store.Cookbook:
-		d.Cookbooks = append(d.Cookbooks, CookbookChange{in.Name, optional(valueOf(in.Before)), optional(valueOf(in.After))})
+func (d *Diff) addInputs(delta *past.Delta) {
+	for _, v := range delta.Values {
+		if value := (AttributeChange{v.Name, rawJSON(v.Old), rawJSON(v.New), howChanged(v.InputChange)}); v.Kind == store.Fact {
+			d.Facts = append(d.Facts, value)
+		} else {
+			d.Attributes = append(d.Attributes, value)
+		}
+	}
+	for _, in := range delta.Cookbooks {
+		d.Cookbooks = append(d.Cookbooks, CookbookChange{in.Name, optional(past.ValueOf(in.Before)), optional(past.ValueOf(in.After))})
 	}
 }
 
 // addEdited lists a cookbook whose content changed, unless its version did too.
 func (q *Query) addEdited(d *Diff, run *store.Run, name string) {
-	version := optional(valueOf(q.r.Inputs(run).Find(store.Cookbook, name)))
+	version := optional(past.ValueOf(q.r.Inputs(run).Find(store.Cookbook, name)))
 	if version != nil && !slices.ContainsFunc(d.Cookbooks, func(c CookbookChange) bool { return c.Cookbook == name }) {
 		d.Cookbooks = append(d.Cookbooks, CookbookChange{name, version, version})
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/query/internal/policy"
 	"runlog/store"
@@ -34,14 +35,14 @@ func runListChanges(old, run *store.Run, changes []store.InputChange) []ItemChan
 		add(ItemChange{Item: item, Change: wasRemoved})
 	}
 	for _, in := range changes {
-		if in.Kind != store.Recipe || howChanged(in) == wasChanged {
+		if howChanged(in) == wasChanged {
 			continue
 		}
 		c, recipe := ItemChange{Item: "recipe[" + in.Name + "]", Change: howChanged(in)}, cmp.Or(in.After, in.Before)
 		if recipe.Level == store.Included {
 			c.Via = "include_recipe"
-		} else if recipe.Value != "" {
-			c.Via = "role[" + strings.ReplaceAll(recipe.Value, "\n", "] > role[") + "]"
+		} else {
+			c.Via = strings.Join(past.Roles(recipe), " > ")
 		}
 		add(c)
 	}
@@ -65,7 +66,7 @@ func spelledOut(items []string) []string {
 func (q *Query) diffPolicies(d *Diff, old, run *store.Run) {
 	revision := func(run *store.Run) *PolicyRevision {
 		p := policy.Of(q.r, run)
-		return optional(PolicyRevision{p.Name, valueOf(q.r.Inputs(run).Find(store.Policy, "group")), p.Revision})
+		return optional(PolicyRevision{p.Name, past.ValueOf(q.r.Inputs(run).Find(store.Policy, "group")), p.Revision})
 	}
 	d.Policy = &PolicyChange{Before: revision(old), After: revision(run)}
 	before, after := policy.Lock(q.r, policy.Of(q.r, old).Revision), policy.Lock(q.r, policy.Of(q.r, run).Revision)
@@ -79,7 +80,7 @@ func (q *Query) diffPolicies(d *Diff, old, run *store.Run) {
 		q.addEdited(d, run, name)
 	}
 	for _, in := range pins(before).Diff(pins(after)) {
-		d.Policy.Includes = append(d.Policy.Includes, IncludeChange{in.Name, optional(valueOf(in.Before)), optional(valueOf(in.After))})
+		d.Policy.Includes = append(d.Policy.Includes, IncludeChange{in.Name, optional(past.ValueOf(in.Before)), optional(past.ValueOf(in.After))})
 	}
 }
 
@@ -94,25 +95,16 @@ func pins(l *store.Lock) store.Inputs {
 }
 
 // diffTraces compares what only the drop-in records.
-func (q *Query) diffTraces(d *Diff, old, run *runView) {
-	if old.trace == nil || run.trace == nil {
-		if old.Tool == store.Chef && (old.trace != nil || run.trace != nil) {
-			d.Context = append(d.Context, "only one run had the drop-in, so cookbook files and data bags are not compared")
-		}
-		return
+func (q *Query) diffTraces(d *Diff, delta *past.Delta) {
+	if old, run := delta.Before, delta.After; old.Tool == store.Chef && (old.Trace() == nil) != (run.Trace() == nil) {
+		d.Context = append(d.Context, "only one run had the drop-in, so cookbook files and data bags are not compared")
 	}
-	inBoth := func(hook string) bool { return old.hooked(hook) && run.hooked(hook) }
-	loaded := func(run *store.Run, cookbook string) bool {
-		return q.r.Inputs(run).Find(store.Cookbook, cookbook) != nil
-	}
-	for _, in := range old.trace.Inputs.Diff(run.trace.Inputs) {
+	for _, in := range delta.Files {
 		cookbook, _, _ := strings.Cut(in.Name, "/")
-		switch c := (ItemChange{Item: in.Name, Change: howChanged(in)}); {
-		case in.Kind == store.CookbookFile && inBoth("cookbook_files") && loaded(old.Run, cookbook) && loaded(run.Run, cookbook):
-			d.CookbookFiles = append(d.CookbookFiles, c)
-			q.addEdited(d, run.Run, cookbook)
-		case in.Kind == store.DataBag && inBoth("data_bags"):
-			d.DataBags = append(d.DataBags, c)
-		}
+		d.CookbookFiles = append(d.CookbookFiles, ItemChange{Item: in.Name, Change: howChanged(in)})
+		q.addEdited(d, delta.After.Run, cookbook)
+	}
+	for _, in := range delta.DataBags {
+		d.DataBags = append(d.DataBags, ItemChange{Item: in.Name, Change: howChanged(in)})
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/query/internal/words"
 	"runlog/store"
@@ -25,8 +26,8 @@ type ResourceChange struct {
 // outcome sums up the actions of one resource in one run.
 type outcome struct {
 	// telling is the action with the most telling status, and state the last one
-	// that says how the resource was left, or nil.
-	telling, state *store.Action
+	// that says how the resource was left, or none.
+	telling, state past.Sighting
 	matched        bool
 	// handler marks an Ansible handler, which is in a run only when it was notified.
 	handler bool
@@ -38,22 +39,23 @@ type outcomes struct {
 	byName map[string][]*outcome
 }
 
-func outcomesOf(v *runView) outcomes {
-	rank := func(a *store.Action) int {
-		return slices.Index([]store.ActionStatus{store.Skipped, store.UpToDate, store.Unprocessed, store.Updated, store.Failed}, a.Status)
+func outcomesOf(v *past.View) outcomes {
+	rank := func(s past.Sighting) int {
+		return slices.Index([]store.ActionStatus{store.Skipped, store.UpToDate, store.Unprocessed, store.Updated, store.Failed}, s.Action().Status)
 	}
 	out := outcomes{byName: map[string][]*outcome{}}
-	for i, a := range v.actions {
-		o := out.find(a)
+	for i, a := range v.Actions {
+		s, o := v.Nth(i), out.find(a)
 		if o == nil {
-			o = &outcome{telling: a, handler: v.Tool == store.Ansible && v.timing(i) != ""}
-			out.all, out.byName[a.Name] = append(out.all, o), append(out.byName[a.Name], o)
+			o = &outcome{telling: s, handler: v.Tool == store.Ansible && s.Handler() != ""}
+			name := past.CleanPath(a.Name)
+			out.all, out.byName[name] = append(out.all, o), append(out.byName[name], o)
 		}
-		if rank(a) >= rank(o.telling) {
-			o.telling = a
+		if rank(s) >= rank(o.telling) {
+			o.telling = s
 		}
-		if a.Converged() && (o.state == nil || !stateless(a) || stateless(o.state)) {
-			o.state = a
+		if a.Converged() && (!o.state.Found() || !past.Stateless(a) || past.Stateless(o.state.Action())) {
+			o.state = s
 		}
 	}
 	return out
@@ -61,8 +63,9 @@ func outcomesOf(v *runView) outcomes {
 
 // find allows for an unprocessed resource, which keeps its unresolved type.
 func (os outcomes) find(a *store.Action) *outcome {
-	for _, o := range os.byName[a.Name] {
-		if b := o.telling; (isType(a.Type, b.Type) || isType(b.Type, a.Type)) && (a.Path == b.Path || a.Path == "" || b.Path == "") {
+	for _, o := range os.byName[past.CleanPath(a.Name)] {
+		b := o.telling.Action()
+		if (past.IsType(a.Type, b.Type) || past.IsType(b.Type, a.Type)) && (past.CleanPath(a.Path) == past.CleanPath(b.Path) || a.Path == "" || b.Path == "") {
 			return o
 		}
 	}
@@ -72,37 +75,43 @@ func (os outcomes) find(a *store.Action) *outcome {
 // diffResources calls a resource added or removed only where the run that lacks
 // it went through everything, or was earlier than any that had it.
 func (q *Query) diffResources(d *Diff, old, run *store.Run) {
-	before, after := outcomesOf(q.view(old)), outcomesOf(q.view(run))
+	before, after := outcomesOf(q.past.View(old)), outcomesOf(q.past.View(run))
 	unreached := map[*store.Run]int{}
-	lone := func(a *store.Action, lacking *store.Run, c ResourceChange) {
-		seenBy := func(r store.Resource) bool { return r.Seen.Unix() <= lacking.Start.Unix() }
-		if lacking.Status == store.Success && !lacking.Partial || !slices.ContainsFunc(q.r.Resource(lacking.Timeline(), a.Resource()), seenBy) {
-			c.Resource, c.Path = a.Resource(), optional(a.Path)
+	lone := func(s past.Sighting, lacking *store.Run, c ResourceChange) {
+		c.Resource, c.Path = s.Resource(), optional(s.Action().Path)
+		seen := slices.ContainsFunc(q.r.Resource(lacking.Timeline(), c.Resource), func(r store.Resource) bool { return r.Seen.Unix() <= lacking.Start.Unix() })
+		switch {
+		case seen && s.StandIn(q.past.View(lacking)).Found(): // it is managed in both, and hidden in one
+			if c.Change = wasChanged; lacking == old && s.Changed() {
+				d.Resources = append(d.Resources, c)
+			}
+		case lacking.Status == store.Success && !lacking.Partial || !seen:
 			d.Resources = append(d.Resources, c)
-		} else {
+		default:
 			unreached[lacking]++
 		}
 	}
 	for _, is := range after.all {
-		a, status := is.telling, optional(is.telling.Status.String())
-		was := before.find(a)
+		a := is.telling.Action()
+		was, status := before.find(a), optional(a.Status.String())
 		if was == nil && is.handler {
 			if a.Status != store.Skipped {
 				d.Resources = append(d.Resources, ResourceChange{Resource: a.Resource(), Path: optional(a.Path), Change: wasChanged, After: status})
 			}
 			continue
 		} else if was == nil {
-			lone(a, old, ResourceChange{Change: wasAdded, After: status})
+			lone(is.telling, old, ResourceChange{Change: wasAdded, After: status})
 			continue
 		}
 		was.matched = true
-		if changes := stateChanges(run.Tool, was.state, is.state); old != run && (len(changes) > 0 || faredOtherwise(was.telling, a)) {
-			d.Resources = append(d.Resources, ResourceChange{a.Resource(), optional(cmp.Or(a.Path, was.telling.Path)), wasChanged,
-				optional(was.telling.Status.String()), status, changes})
+		earlier := was.telling.Action()
+		if changes := stateChanges(was.state, is.state); old != run && (len(changes) > 0 || faredOtherwise(earlier, a)) {
+			d.Resources = append(d.Resources, ResourceChange{a.Resource(), optional(cmp.Or(a.Path, earlier.Path)), wasChanged,
+				optional(earlier.Status.String()), status, propertyChanges(changes)})
 		}
 	}
 	for _, was := range pick.All(before.all, func(o *outcome) bool { return !o.matched && !o.handler }) {
-		lone(was.telling, run, ResourceChange{Change: wasRemoved, Before: optional(was.telling.Status.String())})
+		lone(was.telling, run, ResourceChange{Change: wasRemoved, Before: optional(was.telling.Action().Status.String())})
 	}
 	for _, r := range []*store.Run{old, run} {
 		if n := unreached[r]; n > 0 {
@@ -115,43 +124,46 @@ func (q *Query) diffResources(d *Diff, old, run *store.Run) {
 // after an update is none, nor that it does the same in both runs.
 func faredOtherwise(old, a *store.Action) bool {
 	if old.Status == store.Updated && a.Status == store.Updated {
-		return !stateless(a) && !slices.Equal(old.Before, a.Before)
+		return !past.Stateless(a) && !slices.Equal(old.Before, a.Before)
 	}
 	rests := a.Status == store.UpToDate || a.Status == store.Skipped
 	return old.Status != a.Status && !(old.Status == store.Updated && rests)
 }
 
 // stateChanges compares how two converged actions left a resource, and what they declared.
-func stateChanges(tool store.Tool, old, a *store.Action) []PropertyChange {
-	if old == nil || a == nil || old == a {
+func stateChanges(before, after past.Sighting) (all []past.PropertyChange) {
+	if !before.Found() || !after.Found() || before.Action() == after.Action() {
 		return nil
 	}
-	var all []PropertyChange
-	add := func(c PropertyChange) {
-		if !slices.ContainsFunc(all, func(o PropertyChange) bool { return o.Property == c.Property }) {
-			all = append(all, c)
+	old, a := before.Action(), after.Action()
+	add := func(property, was, is string) {
+		if !slices.ContainsFunc(all, func(o past.PropertyChange) bool { return o.Property == property }) {
+			all = append(all, past.PropertyChange{Property: property, Before: was, After: is})
 		}
 	}
-	if removes(old) != removes(a) {
-		return []PropertyChange{{"action", jsonString(old.Action), jsonString(a.Action)}}
+	if past.Removes(old) != past.Removes(a) {
+		add("action", jsonString(old.Action), jsonString(a.Action))
+		return all
 	}
-	if tool == store.Ansible {
-		return leftChanges(old, a)
+	if a.Path != "" || after.Tool == store.Ansible {
+		all = before.Left().Unlike(after.Left())
+	}
+	if after.Tool == store.Ansible {
+		return all
 	}
 	for _, p := range slices.Concat(a.Before, a.After) {
-		was, is := left(old, p.Name), left(a, p.Name)
-		if (a.Path == "" || slices.Contains(fileState, p.Name)) && was != "" && is != "" && differs(p.Name, was, is) {
-			add(PropertyChange{p.Name, rawJSON(was), rawJSON(is)})
+		if was, is := past.Left(old, p.Name), past.Left(a, p.Name); a.Path == "" && was != "" && is != "" && past.Differs(p.Name, was, is) {
+			add(p.Name, was, is)
 		}
 	}
-	for _, c := range declaredChanges(old, a) {
+	for _, c := range past.Redeclared(old, a) {
 		// One version of Chef reports properties that another does not.
-		if string(c.Before) != "null" && (a.Path == "" || !slices.Contains(fileState, c.Property)) {
-			add(c)
+		if c.Before != "" && (a.Path == "" || !slices.Contains(past.FileState, c.Property)) {
+			add(c.Property, c.Before, c.After)
 		}
 	}
 	if a.Type == "execute" && old.Command != a.Command {
-		add(PropertyChange{"command", jsonString(old.Command), jsonString(a.Command)})
+		add("command", jsonString(old.Command), jsonString(a.Command))
 	}
 	return all
 }

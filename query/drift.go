@@ -5,12 +5,13 @@ import (
 	"slices"
 	"time"
 
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/query/internal/words"
 	"runlog/store"
 )
 
-// Drift is one outside edit: a path that was not as Chef had left it.
+// Drift is one outside edit: a path that was not as the tool had left it.
 type Drift struct {
 	// Path is nil for a service, a package and the like.
 	Path     *string `json:"path"`
@@ -44,66 +45,44 @@ type DriftFilter struct {
 	All bool
 }
 
-// Drift lists the outside edits that Chef's runs came across, newest first.
+// Drift lists the outside edits that the runs came across, newest first.
 func (q *Query) Drift(f DriftFilter) (List[Drift], error) {
-	timelines, err := q.chefTimelines()
+	machines, err := q.machines()
 	var all []Drift
-	for _, t := range timelines {
-		l := q.newLedger(t, f.All)
-		l.follow(f.Until, func(run *store.Run, s slip) {
-			if f.tooOld(run.Start) || f.tooNew(run.Start) {
-				return
-			}
-			if d, ok := l.drift(run, s); ok {
-				all = append(all, d)
-			}
-		})
+	for _, m := range pick.All(machines, func(m *past.Machine) bool { return m.Tool != store.Ganeti }) {
+		for found := range m.Edits(f.Since, f.Until, f.All) {
+			all = append(all, foundDrift(found))
+		}
 	}
 	slices.Reverse(all)
 	slices.SortStableFunc(all, func(a, b Drift) int { return b.Time.Compare(*a.Time) })
 	return cut(all, f.Limit), err
 }
 
-// chefTimelines returns the timelines in scope whose tool reports what it found.
-func (q *Query) chefTimelines() ([]*store.Timeline, error) {
-	timelines, err := q.timelines()
-	return pick.All(timelines, func(t *store.Timeline) bool { return t.Tool == store.Chef }), err
+func foundDrift(f past.Finding) Drift {
+	d := newDrift(f.Sighting, f.Entry.By.Run).with(f.Action(), f.Deviations)
+	d.RunID, d.Time, d.Doubt, d.Edited = optional(f.ID), optional(f.Time()), f.Doubt, optional(f.Edited)
+	if f.Has("checksum") {
+		d.Diff = f.Action().Diff
+	}
+	if f.Suspect.Found() && !f.Unsure {
+		d.Doubt = fmt.Sprintf("%s ran %s in between, which may have done it", words.Tool(f.Tool), f.Suspect.Resource())
+	}
+	return d
 }
 
-// drift turns a slip into its answer, unless Chef itself may account for it.
-func (l *ledger) drift(run *store.Run, s slip) (Drift, bool) {
-	before := *s.from.run
-	if before != run && l.q.r.Pruned(l.timeline, before.Start, run.Start) {
-		return Drift{}, false
-	}
-	c := l.q.newChange(sighting{l.q.view(run), s.index})
-	c.touched = sighting{l.q.view(before), s.from.index}
-	c.base = c.touched
-	a := c.action()
-	d := newDrift(a, s.from, s.deviations)
-	d.RunID, d.Time, d.Doubt = optional(run.ID), optional(c.time()), l.doubt(s.from)
-	if slices.ContainsFunc(s.deviations, func(d deviation) bool { return d.property == "checksum" }) {
-		d.Edited, d.Diff = c.edited(), a.Diff
-	}
-	if suspect := c.meddler(); suspect.found() {
-		if _, conflict := c.conflict(); conflict && touches(suspect.action(), a.Path) {
-			return Drift{}, false
-		}
-		d.Doubt = fmt.Sprintf("Chef ran %s in between, which may have done it", suspect.action().Resource())
-	}
-	return d, true
+func newDrift(s past.Sighting, before *store.Run) Drift {
+	return Drift{Path: optional(s.Action().Path), Resource: s.Resource(), Node: s.Machine().Name, ComparedWith: before.ID}
 }
 
-func newDrift(a *store.Action, from entry, deviations []deviation) Drift {
-	before := *from.run
-	out := Drift{Path: optional(a.Path), Resource: a.Resource(), Node: before.Node, ComparedWith: before.ID, Uncorrected: []string{}}
-	var what []string
-	for _, d := range deviations {
-		out.Changes = append(out.Changes, PropertyChange{d.property, rawJSON(d.left), rawJSON(d.found)})
-		if what = append(what, d.describe(a)); !d.corrected {
-			out.Uncorrected = append(out.Uncorrected, d.property)
+// with returns the answer with what was found.
+func (d Drift) with(a *store.Action, deviations []past.Deviation) Drift {
+	d.Summary, d.Uncorrected = past.Describe(a, deviations), []string{}
+	for _, found := range deviations {
+		if d.Changes = append(d.Changes, PropertyChange{found.Property, rawJSON(found.Before), rawJSON(found.After)}); !found.Corrected {
+			d.Uncorrected = append(d.Uncorrected, found.Property)
 		}
 	}
-	out.Summary, out.Corrected = words.List(what, "and"), len(out.Uncorrected) == 0
-	return out
+	d.Corrected = len(d.Uncorrected) == 0
+	return d
 }

@@ -113,13 +113,13 @@ const (
 
 // eventContext names the changes that merged shortly before the run. No run says
 // which revision it applied, so they are never a cause.
-func (c *change) eventContext() []string {
-	if c.Tool == store.Ganeti {
+func (q *Query) eventContext(run *store.Run) []string {
+	if run.Tool == store.Ganeti {
 		return nil
 	}
 	var sentences []string
-	for e := range c.q.r.Merges(c.Start) {
-		ago := c.Start.Sub(e.Time)
+	for e := range q.r.Merges(run.Start) {
+		ago := run.Start.Sub(e.Time)
 		if ago > mergeWindow {
 			break
 		}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"runlog/query/internal/disk"
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/query/internal/words"
 	"runlog/store"
@@ -21,9 +22,11 @@ import (
 // archive, so that the disk can be read while others write to that.
 type Managed struct{ paths []expectation }
 
+// expectation is one path. Its answer lacks only what is found.
 type expectation struct {
-	entry
-	doubt string
+	action *store.Action
+	state  past.State
+	answer Drift
 }
 
 // LiveDrift is how the disk differs from what Chef last left, by path.
@@ -39,46 +42,33 @@ type LiveDrift struct {
 
 // Managed returns what one node's disk should hold.
 func (q *Query) Managed() (Managed, error) {
-	timelines, err := q.chefTimelines()
+	machines, err := q.machines()
+	machines = pick.All(machines, func(m *past.Machine) bool { return m.Tool == store.Chef })
 	switch {
 	case err != nil:
 		return Managed{}, err
-	case len(timelines) == 0:
+	case len(machines) == 0:
 		return Managed{}, &NotFoundError{Message: "no Chef run is on record to compare the disk with", Hint: "runlog ingest PATH reads them"}
-	case len(timelines) > 1:
-		return Managed{}, &UsageError{fmt.Sprintf("the disk could be that of %d nodes", len(timelines)), nodeNames(timelines), "choose one with --node"}
+	case len(machines) > 1:
+		return Managed{}, &UsageError{fmt.Sprintf("the disk could be that of %d nodes", len(machines)), machineNames(machines), "choose one with --node"}
 	}
-	t := timelines[0]
-	l, full := q.newLedger(t, false), q.inventory(t)
-	l.follow(time.Time{}, func(*store.Run, slip) {})
-	last := pick.Head(q.r.Runs(t, time.Time{}))
+	m := machines[0]
+	last := pick.Head(m.Runs(time.Time{}))
 	var out Managed
-	for _, path := range slices.Sorted(maps.Keys(l.entries)) {
-		e := *l.entries[path]
-		if e.action == nil || !isAbsolute(path) {
+	for _, path := range pick.All(slices.Sorted(maps.Keys(m.Paths())), isAbsolute) {
+		e := m.Entry(&store.Action{Path: path})
+		if !e.By.Found() || e.Standing() == past.Dropped || m.Pruned(e.By.Start, last.Start) {
 			continue
 		}
-		run := *e.run
-		dropped := full.run != nil && full.paths[path] == nil && run.Compare(full.run) < 0
-		if !dropped && !q.r.Pruned(t, run.Start, last.Start) {
-			out.paths = append(out.paths, expectation{e, cmp.Or(l.doubt(e), q.commandAfter(e))})
-		}
+		answer := newDrift(e.By, e.By.Run)
+		answer.Doubt = e.Doubt()
+		out.paths = append(out.paths, expectation{e.By.Action(), e.State, answer})
 	}
 	return out, nil
 }
 
 func isAbsolute(path string) bool {
-	return strings.HasPrefix(cleanPath(path), "/") || strings.Index(path, ":") == 1
-}
-
-// commandAfter says which command named an entry's path later in the same run.
-func (q *Query) commandAfter(e entry) string {
-	for _, a := range q.r.Actions(*e.run)[e.index+1:] {
-		if a.Changed() && touches(a, e.action.Path) {
-			return fmt.Sprintf("Chef ran %s afterwards, which may have done it", a.Resource())
-		}
-	}
-	return ""
+	return strings.HasPrefix(path, "/") || strings.Index(path, ":") == 1
 }
 
 // Compare reads the paths below the folder root, which stands for "/".
@@ -92,15 +82,15 @@ func (m Managed) Compare(root string, limit int) (LiveDrift, error) {
 	var all []Drift
 	in := inspector{Root: r}
 	for _, e := range m.paths {
-		f, found, err := in.inspect(e.action)
+		f, found, err := in.inspect(e)
 		if err != nil {
 			out.Unread = append(out.Unread, fmt.Sprintf("cannot read %s: %v", e.action.Path, bareError(err)))
 		} else {
 			out.Compared++
 		}
 		if len(found) > 0 {
-			d := newDrift(e.action, e.entry, found)
-			if d.Doubt = e.doubt; slices.Contains(d.Uncorrected, "checksum") {
+			d := e.answer.with(e.action, found)
+			if slices.Contains(d.Uncorrected, "checksum") {
 				d.Edited = optional(f.ModTime().Truncate(time.Second))
 			}
 			all = append(all, d)
@@ -129,15 +119,16 @@ type inspector struct {
 
 // inspect returns what is at an action's path, and how that is not as the action
 // left it. With an error, that is as far as it could tell.
-func (in *inspector) inspect(a *store.Action) (*disk.File, []deviation, error) {
+func (in *inspector) inspect(e expectation) (*disk.File, []past.Deviation, error) {
+	a := e.action
 	f, err := in.Find(a.Path, false)
 	switch {
 	case err != nil:
 		return nil, nil, err
-	case removes(a) && f != nil:
-		return f, []deviation{{property: existsProperty, left: "false", found: "true"}}, nil
-	case f == nil && !removes(a) && (a.Changed() || leftThere(a)):
-		return nil, []deviation{{property: existsProperty, left: "true", found: "false"}}, nil
+	case e.state.Gone() && f != nil:
+		return f, deviation(past.Exists, "false", "true"), nil
+	case f == nil && e.state.Get(past.Exists) == "true":
+		return nil, deviation(past.Exists, "true", "false"), nil
 	case f == nil:
 		return nil, nil, nil
 	}
@@ -151,17 +142,21 @@ func (in *inspector) inspect(a *store.Action) (*disk.File, []deviation, error) {
 		f = cmp.Or(behind, f)
 	}
 	if kind != "" && f.Kind() != kind {
-		return f, []deviation{{property: "type", left: string(jsonString(kind)), found: string(jsonString(f.Kind()))}}, nil
+		return f, deviation("type", jsonString(kind), jsonString(f.Kind())), nil
 	}
-	found, err := in.properties(a, f)
+	found, err := in.properties(e.state, f)
 	return f, found, err
+}
+
+func deviation(property, left, found string) []past.Deviation {
+	return []past.Deviation{{PropertyChange: past.PropertyChange{Property: property, Before: left, After: found}}}
 }
 
 // kindOf returns what a resource puts at its path, or "" if that is not known.
 func kindOf(a *store.Action) string {
 	switch a.Type {
 	case "link":
-		if plain(value(a.After, "link_type")) == "hard" {
+		if past.Plain(past.Value(a.After, "link_type")) == "hard" {
 			return "file"
 		}
 		return "link"
@@ -173,10 +168,10 @@ func kindOf(a *store.Action) string {
 	return ""
 }
 
-func (in *inspector) properties(a *store.Action, f *disk.File) (all []deviation, err error) {
+func (in *inspector) properties(left past.State, f *disk.File) (all []past.Deviation, err error) {
 	mode, owner, group := f.Access()
-	for _, name := range fileState {
-		was, found := left(a, name), ""
+	for _, name := range past.FileState {
+		was, found := left.Get(name), ""
 		switch {
 		case was == "":
 		case name == "to":
@@ -193,8 +188,8 @@ func (in *inspector) properties(a *store.Action, f *disk.File) (all []deviation,
 		case name == "group":
 			found = in.other(in.Groups(), name, was, group)
 		}
-		if found != "" && found != unquoted(was) && (name != "mode" || differs(name, was, string(jsonString(found)))) {
-			all = append(all, deviation{property: name, left: was, found: string(jsonString(found))})
+		if found != "" && found != unquoted(was) && (name != "mode" && name != "checksum" || past.Differs(name, was, jsonString(found))) {
+			all = append(all, deviation(name, was, jsonString(found))...)
 		}
 	}
 	return all, err

@@ -10,10 +10,10 @@ import (
 
 // ResourceNames lists every path and type[name] in scope, sorted.
 func (q *Query) ResourceNames() ([]string, error) {
-	timelines, err := q.timelines()
+	machines, err := q.machines()
 	var names []string
-	for _, k := range q.catalogue(timelines, anyResource) {
-		if names = append(names, k.resource()); k.Path != "" {
+	for _, k := range catalogue(machines, anyResource) {
+		if names = append(names, k.String()); k.Path != "" {
 			names = append(names, k.Path)
 		}
 	}

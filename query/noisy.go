@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -56,13 +57,18 @@ func (q *Query) Noisy(w Window) (Survey[Noisy], error) {
 	// Every job of Ganeti's is an order to change something.
 	for _, t := range pick.All(timelines, func(t *store.Timeline) bool { return t.Tool != store.Ganeti }) {
 		var counts tallies[noise]
-		for _, run := range out.span(q, t, w) {
+		runs := out.span(q, t, w)
+		for _, run := range runs {
 			actions := q.r.Actions(run)
 			for i, n := range counts.of(actions) {
 				n.count(run, actions[i], i)
 			}
 		}
-		all = append(all, pick.All(counts.all, q.isNoisy)...)
+		for _, n := range pick.All(counts.all, q.isNoisy) {
+			if q.countHidden(n, runs); q.isNoisy(n) {
+				all = append(all, n)
+			}
+		}
 	}
 	slices.SortStableFunc(all, func(a, b *noise) int {
 		return cmp.Or(cmp.Compare(b.share(), a.share()), b.changed-a.changed, strings.Compare(a.oldestChange.Resource(), b.oldestChange.Resource()))
@@ -90,6 +96,20 @@ func (n *noise) count(run *store.Run, a *store.Action, index int) {
 	}
 }
 
+// countHidden adds the runs in which the custom resource that holds a resource
+// had no call to run it. Chef gives it no record there.
+func (q *Query) countHidden(n *noise, runs []*store.Run) {
+	s := q.past.View(n.last).Nth(n.lastIndex)
+	for i := 0; s.Holder().Found() && i < len(runs); i++ {
+		v := q.past.View(runs[i])
+		if standIn := s.StandIn(v); len(v.Like(s.Action())) == 0 && standIn.Found() && standIn.Action().Status != store.Unprocessed {
+			if n.runs, n.streak = n.runs+1, min(n.streak, i); v.Compare(n.evaluatedIn) < 0 {
+				n.evaluatedIn = v.Run
+			}
+		}
+	}
+}
+
 func (n *noise) share() float64 { return float64(n.changed) / float64(n.runs) }
 
 func (q *Query) isNoisy(n *noise) bool {
@@ -98,7 +118,7 @@ func (q *Query) isNoisy(n *noise) bool {
 	}
 	// Bringing a resource into being is not one of the changes that make it noisy.
 	a := n.oldestChange
-	created := !stateless(a) && !existed(a) && !slices.ContainsFunc(q.r.Resource(n.last.Timeline(), a.Resource()),
+	created := !past.Stateless(a) && !past.Existed(a) && !slices.ContainsFunc(q.r.Resource(n.last.Timeline(), a.Resource()),
 		func(r store.Resource) bool {
 			return !r.Converged.IsZero() && r.Converged.Unix() < n.changedIn.Start.Unix()
 		})
@@ -106,12 +126,7 @@ func (q *Query) isNoisy(n *noise) bool {
 }
 
 func (q *Query) noisy(n *noise) Noisy {
-	c := q.newChange(sighting{q.view(n.last), n.lastIndex})
-	a := c.action()
-	out := Noisy{Resource: a.Resource(), Path: optional(a.Path), Node: c.Node, Changed: n.changed, Runs: n.runs,
-		Share: math.Round(n.share()*1000) / 1000, Streak: n.streak, Since: n.evaluatedIn.Start, RunID: c.ID, Time: c.time()}
-	if causes := c.withPolicies(c.causes()); len(causes) > 0 {
-		out.Cause = &causes[0]
-	}
-	return out
+	s := q.past.View(n.last).Nth(n.lastIndex)
+	return Noisy{Resource: s.Resource(), Path: optional(s.Action().Path), Node: s.Node, Changed: n.changed, Runs: n.runs,
+		Share: math.Round(n.share()*1000) / 1000, Streak: n.streak, Since: n.evaluatedIn.Start, RunID: s.ID, Time: s.Time(), Cause: q.bestCause(s)}
 }

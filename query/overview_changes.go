@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -57,7 +58,7 @@ func (q *Query) tallyChanges(runs []*store.Run, noisy []Noisy) *changeTally {
 	}
 	t, byKey := &changeTally{byRun: map[*store.Run]talliedRun{}}, map[key]*talliedResource{}
 	for _, run := range runs {
-		if !run.Converged() || run.Updated == 0 {
+		if !run.Converged() || run.Updated+run.Failed == 0 {
 			continue
 		}
 		var sum talliedRun
@@ -65,18 +66,18 @@ func (q *Query) tallyChanges(runs []*store.Run, noisy []Noisy) *changeTally {
 			if !a.Changed() {
 				continue
 			}
-			k := key{node: run.Node, path: a.Path}
+			k := key{node: run.Node, path: past.CleanPath(a.Path)}
 			if a.Path == "" {
 				k.resource = a.Resource()
 			}
 			r := byKey[k]
 			if r == nil {
-				r = &talliedResource{name: cmp.Or(k.path, k.resource), node: run.Node, isFile: a.Path != "",
+				r = &talliedResource{name: cmp.Or(a.Path, k.resource), node: run.Node, isFile: a.Path != "",
 					noisy: isNoisy[key{node: run.Node, resource: a.Resource()}]}
 				byKey[k], t.resources = r, append(t.resources, r)
 			}
 			// Two resources can change one path in a run, and each has its own diff.
-			if r.countedIn.run == run && sameResource(a, q.r.Actions(run)[r.countedIn.index]) {
+			if r.countedIn.run == run && past.Same(a, q.r.Actions(run)[r.countedIn.index]) {
 				continue
 			}
 			r.countedIn = actionAt{run, i}
@@ -120,7 +121,7 @@ func (q *Query) listChanges(t *changeTally) (files, others List[ChangedResource]
 		}
 		out := ChangedResource{Name: r.name, Node: r.node, Count: r.count}
 		for _, at := range r.newest[:shares[r]] {
-			out.Changes = append(out.Changes, q.explain(sighting{q.view(at.run), at.index}))
+			out.Changes = append(out.Changes, q.explain(q.past.View(at.run).Nth(at.index)))
 			sum := t.byRun[at.run]
 			sum.listed++
 			t.byRun[at.run] = sum

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/query/internal/policy"
 	"runlog/query/internal/words"
@@ -124,7 +125,7 @@ func (q *Query) Policy(name string) (Policy, error) {
 	}
 	out := q.describePolicy(policy.Load(q.r, top))
 	inputs := q.r.Inputs(run)
-	out.RunID, out.Node, out.Group = &run.ID, &run.Node, optional(valueOf(inputs.Find(store.Policy, "group")))
+	out.RunID, out.Node, out.Group = &run.ID, &run.Node, optional(past.ValueOf(inputs.Find(store.Policy, "group")))
 	if out.Status != lockFound {
 		for _, in := range pick.All(inputs, func(in *store.Input) bool { return in.Kind == store.Cookbook }) {
 			out.Cookbooks = append(out.Cookbooks, PolicyCookbook{Cookbook: in.Name, Version: in.Value})
@@ -137,7 +138,7 @@ func (q *Query) Policy(name string) (Policy, error) {
 }
 
 func (q *Query) noPolicy(run *store.Run) error {
-	if run.Tool == store.Chef && !measured(run) {
+	if run.Tool == store.Chef && !past.Measured(run) {
 		return &NotFoundError{Message: fmt.Sprintf("run %s names no policy: it never converged", words.Run(run)), Hint: listRuns}
 	}
 	return &NotFoundError{Message: fmt.Sprintf("run %s on %s used no policy", words.Run(run), run.Node),

@@ -1,12 +1,16 @@
 package query
 
 import (
+	"cmp"
+	"encoding/json"
 	"fmt"
 	"iter"
 	"slices"
 	"strings"
 	"time"
 
+	"runlog/query/internal/cause"
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -26,14 +30,15 @@ func (w Window) tooNew(t time.Time) bool { return !w.Until.IsZero() && t.After(w
 
 // Query answers questions within one transaction of the archive.
 type Query struct {
-	r     *store.Reader
-	scope Scope
-	views map[string]*runView // by run id
+	r         *store.Reader
+	scope     Scope
+	past      *past.Past
+	explainer cause.Explainer
 }
 
 // New returns a Query, which is valid as long as r is.
 func New(r *store.Reader, scope Scope) *Query {
-	return &Query{r: r, scope: scope, views: map[string]*runView{}}
+	return &Query{r: r, scope: scope, past: past.New(r)}
 }
 
 // timelines returns the timelines in scope, by node and then tool.
@@ -47,6 +52,26 @@ func (q *Query) timelines() ([]*store.Timeline, error) {
 		all = slices.DeleteFunc(all, func(t *store.Timeline) bool { return t.Node != node })
 	}
 	return slices.DeleteFunc(all, func(t *store.Timeline) bool { return q.scope.Tool != "" && string(t.Tool) != q.scope.Tool }), nil
+}
+
+// machines returns the machines that have had a name in scope.
+func (q *Query) machines() ([]*past.Machine, error) {
+	timelines, err := q.timelines()
+	inScope := map[*store.Timeline]bool{}
+	for _, t := range timelines {
+		inScope[t] = true
+	}
+	return pick.All(q.past.Machines(), func(m *past.Machine) bool {
+		return slices.ContainsFunc(m.Timelines, func(t *store.Timeline) bool { return inScope[t] })
+	}), err
+}
+
+func machineNames(machines []*past.Machine) []string {
+	var names []string
+	for _, m := range machines {
+		names = append(names, m.Name)
+	}
+	return slices.Compact(names)
 }
 
 func (q *Query) findNode(all []*store.Timeline) (string, error) {
@@ -119,4 +144,19 @@ func optional[T comparable](value T) *T {
 		return nil
 	}
 	return &value
+}
+
+func rawJSON(value string) json.RawMessage { return json.RawMessage(cmp.Or(value, "null")) }
+
+func jsonString(s string) string {
+	text, _ := json.Marshal(s) // a string always encodes
+	return string(text)
+}
+
+func propertyChanges(changes []past.PropertyChange) []PropertyChange {
+	out := []PropertyChange{}
+	for _, c := range changes {
+		out = append(out, PropertyChange{c.Property, rawJSON(c.Before), rawJSON(c.After)})
+	}
+	return out
 }

@@ -9,28 +9,16 @@ import (
 
 	"github.com/xrash/smetrics"
 
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
-	"runlog/store"
 )
 
-// known is a resource of one timeline.
-type known struct {
-	store.Resource
-	timeline *store.Timeline
-}
-
-func (k known) resource() string { return k.Type + "[" + k.Name + "]" }
-
-func (k known) is(a *store.Action) bool {
-	return a.Name == k.Name && a.Type == k.Type && a.Path == k.Path
-}
-
-// catalogue returns the resources of timelines that keep accepts.
-func (q *Query) catalogue(timelines []*store.Timeline, keep func(known) bool) []known {
-	var all []known
-	for _, t := range timelines {
-		for r := range q.r.Resources(t) {
-			if k := (known{r, t}); keep(k) {
+// catalogue returns the resources of machines that keep accepts.
+func catalogue(machines []*past.Machine, keep func(past.Known) bool) []past.Known {
+	var all []past.Known
+	for _, m := range machines {
+		for k := range m.Resources() {
+			if keep(k) {
 				all = append(all, k)
 			}
 		}
@@ -38,33 +26,33 @@ func (q *Query) catalogue(timelines []*store.Timeline, keep func(known) bool) []
 	return all
 }
 
-func anyResource(known) bool { return true }
+func anyResource(past.Known) bool { return true }
 
 // findResource returns the resources that name means: type[name], a path, or a
 // bare name. They are all on one node, and are all one thing.
-func (q *Query) findResource(name string, timelines []*store.Timeline) ([]known, error) {
-	found := q.matchResource(name, timelines)
+func (q *Query) findResource(name string, machines []*past.Machine) ([]past.Known, error) {
+	found := matchResource(name, machines)
 	var nodes, things []string
 	for _, k := range found {
-		nodes, things = append(nodes, k.timeline.Node), append(things, k.resource())
+		nodes, things = append(nodes, k.Machine.Name), append(things, k.String())
 	}
 	if nodes = slices.Compact(nodes); len(nodes) > 1 {
 		return nil, &UsageError{fmt.Sprintf("%s is on %d nodes", name, len(nodes)), nodes, "choose one with --node"}
 	}
 	if len(found) == 0 {
 		var names []string
-		for _, k := range q.catalogue(timelines, anyResource) {
-			names = append(names, cmp.Or(k.Path, k.resource()))
+		for _, k := range catalogue(machines, anyResource) {
+			names = append(names, cmp.Or(k.Path, k.String()))
 		}
 		where := ""
-		if len(timelines) == 1 && len(q.r.Timelines()) > 1 {
-			where = fmt.Sprintf(" in the %s runs of %s", timelines[0].Tool, timelines[0].Node)
+		if len(machines) == 1 && len(q.past.Machines()) > 1 {
+			where = fmt.Sprintf(" in the %s runs of %s", machines[0].Tool, machines[0].Name)
 		}
 		return nil, &NotFoundError{fmt.Sprintf("no resource or path is called %q%s", name, where), nearNames(name, names),
 			"runlog files lists the paths, and runlog show --all a run's resources"}
 	}
 	for _, k := range found[1:] {
-		if a := found[0]; !(k.Path != "" && samePath(k.Path, a.Path) || k.Name == a.Name && (isType(k.Type, a.Type) || isType(a.Type, k.Type))) {
+		if a := found[0]; !(k.Path != "" && past.CleanPath(k.Path) == past.CleanPath(a.Path) || k.Name == a.Name && (past.IsType(k.Type, a.Type) || past.IsType(a.Type, k.Type))) {
 			slices.Sort(things)
 			return nil, &UsageError{fmt.Sprintf("%q could mean several resources", name), slices.Compact(things), "name one as type[name]"}
 		}
@@ -73,40 +61,32 @@ func (q *Query) findResource(name string, timelines []*store.Timeline) ([]known,
 }
 
 // matchResource tries the meanings of a name from the most exact.
-func (q *Query) matchResource(name string, timelines []*store.Timeline) []known {
-	at := func(path string) func(known) bool {
-		clean := cleanPath(path)
-		return func(k known) bool { return k.Path != "" && cleanPath(k.Path) == clean }
+func matchResource(name string, machines []*past.Machine) []past.Known {
+	at := func(path string) func(past.Known) bool {
+		clean := past.CleanPath(path)
+		return func(k past.Known) bool { return k.Path != "" && past.CleanPath(k.Path) == clean }
 	}
-	meanings := []func(known) bool{at(name), func(k known) bool { return k.Name == name }}
+	meanings := []func(past.Known) bool{at(name), func(k past.Known) bool { return k.Name == name }}
 	if kind, rest, ok := strings.Cut(name, "["); ok && strings.HasSuffix(rest, "]") {
 		inner := strings.TrimSuffix(rest, "]")
 		// An unprocessed resource keeps its unresolved type, and has no history under it.
-		alike := q.catalogue(timelines, func(k known) bool { return k.Name == inner && isType(k.Type, kind) })
-		if exact := pick.All(alike, func(k known) bool { return k.Type == kind && !k.Converged.IsZero() }); len(exact) > 0 {
-			return pick.All(alike, func(k known) bool { return k.Type == kind })
+		alike := catalogue(machines, func(k past.Known) bool {
+			return (k.Name == inner || k.Name == k.Path && past.CleanPath(k.Path) == past.CleanPath(inner)) && past.IsType(k.Type, kind)
+		})
+		if exact := pick.All(alike, func(k past.Known) bool { return k.Type == kind && !k.Converged.IsZero() }); len(exact) > 0 {
+			return pick.All(alike, func(k past.Known) bool { return k.Type == kind })
 		} else if len(alike) > 0 {
 			return alike
 		}
 		atPath := at(inner)
-		meanings = slices.Insert(meanings, 0, func(k known) bool { return (kind == k.Type || kind == "file") && atPath(k) })
+		meanings = slices.Insert(meanings, 0, func(k past.Known) bool { return (kind == k.Type || kind == "file") && atPath(k) })
 	}
 	for _, means := range meanings {
-		if found := q.catalogue(timelines, means); len(found) > 0 {
+		if found := catalogue(machines, means); len(found) > 0 {
 			return found
 		}
 	}
 	return nil
-}
-
-func samePath(a, b string) bool { return a == b || cleanPath(a) == cleanPath(b) }
-
-// cleanPath spells a path one way. A Windows path has no case and either slash.
-func cleanPath(p string) string {
-	if len(p) > 1 && p[1] == ':' || strings.HasPrefix(p, `\\`) {
-		p = strings.ToLower(strings.ReplaceAll(p, `\`, "/"))
-	}
-	return path.Clean(p)
 }
 
 // nearNames returns the few names that look most like one that was not found.

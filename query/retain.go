@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -63,7 +64,7 @@ func (q *Query) Expired(now time.Time, keep time.Duration) (Expiry, error) {
 		}
 	}
 	if len(n.old) > 0 {
-		n.find(q.r.Timelines()) // a renamed node needs runs of its former self
+		n.find() // every machine, as a renamed one needs runs of its former name
 	}
 	e.Runs = n.unneeded()
 	e.Spared = len(n.old) - len(e.Runs)
@@ -96,21 +97,29 @@ type lastCauses struct {
 	causes []Cause
 }
 
-func (n *needs) find(timelines []*store.Timeline) {
+func (n *needs) find() {
 	var changes []lastCauses
-	for _, t := range timelines {
+	for _, t := range n.q.r.Timelines() {
 		runs := n.q.r.Runs(t, time.Time{})
-		n.add(pick.Head(runs), pick.First(runs, isFull), pick.First(runs, func(run *store.Run) bool { return run.Converged() && !run.Partial }))
-		var unchanged []known
-		for _, k := range n.q.catalogue([]*store.Timeline{t}, anyResource) {
-			if s := n.q.lastChange([]known{k}, Window{}); s.found() {
-				n.addChange(s)
-				changes = append(changes, lastCauses{s.Run, s.index, n.q.explain(s).Causes})
-			} else {
-				unchanged = append(unchanged, k)
+		n.add(pick.Head(runs), pick.First(runs, func(run *store.Run) bool { return run.Converged() && !run.Partial }))
+	}
+	for _, m := range n.q.past.Machines() {
+		n.add(m.LastFull()...)
+		for _, c := range m.Configurations() {
+			n.add(pick.First(m.Runs(time.Time{}), c.Has))
+		}
+		if len(m.Timelines) > 1 { // the runs that show the rename
+			for _, t := range m.Timelines {
+				n.add(pick.Head(n.q.r.RunsSince(t, time.Time{})))
 			}
 		}
-		n.addMentions(t, unchanged)
+		for k := range m.Resources() {
+			if s := past.LastChange([]past.Known{k}, time.Time{}, time.Time{}); s.Found() {
+				n.addChange(s)
+				changes = append(changes, lastCauses{s.Run, s.Index, causes(n.q.explainer.Explain(s).Causes)})
+			}
+			n.addStanding(k)
+		}
 	}
 	// Other runs are evidence too, but too many to keep for every change. So try
 	// the prune out, and keep them where a cause would come out differently.
@@ -118,8 +127,7 @@ func (n *needs) find(timelines []*store.Timeline) {
 		before = len(n.ids)
 		pruned := New(n.q.r.Without(n.unneeded()), Scope{})
 		for _, c := range changes {
-			after := pruned.explain(sighting{pruned.view(pruned.r.Run(c.run.ID)), c.index}).Causes
-			if !slices.EqualFunc(c.causes, after, sameCause) {
+			if !slices.EqualFunc(c.causes, c.explain(pruned), sameCause) {
 				n.addEvidence(n.q, c)
 				n.addEvidence(pruned, c)
 			}
@@ -127,23 +135,29 @@ func (n *needs) find(timelines []*store.Timeline) {
 	}
 }
 
+func (c lastCauses) explain(q *Query) []Cause {
+	return causes(q.explainer.Explain(q.past.View(q.r.Run(c.run.ID)).Nth(c.index)).Causes)
+}
+
 func sameCause(a, b Cause) bool {
 	return a.Kind == b.Kind && a.Certainty == b.Certainty && a.Summary == b.Summary
 }
 
 // addChange keeps a change with the runs that it is compared with.
-func (n *needs) addChange(s sighting) {
+func (n *needs) addChange(s past.Sighting) {
 	n.add(s.Run)
-	c := n.q.newChange(s)
-	c.compare()
-	n.addSince(c.before, s.Run)
-	for _, earlier := range [...]sighting{c.base, c.prior, c.touched} {
-		if earlier.found() {
+	base := s.Baseline()
+	compared := []*past.View{base.Run, base.Prior.View}
+	if !past.Stateless(s.Action()) {
+		compared = append(compared, base.Last.View, s.Entry().By.View)
+	}
+	for _, earlier := range compared {
+		if earlier != nil {
 			n.addSince(earlier.Run, s.Run)
 		}
 	}
-	if c.before == nil {
-		n.addSince(pick.Head(n.q.r.RunsSince(s.Timeline(), time.Time{})), s.Run) // to stay the first run for certain
+	if base.Run == nil {
+		n.addSince(pick.Head(s.Machine().Since(time.Time{})), s.Run) // to stay the first run for certain
 	}
 }
 
@@ -168,36 +182,26 @@ func (n *needs) addSince(earlier, later *store.Run) {
 // each with the run that shows what was new in it.
 func (n *needs) addEvidence(in *Query, c lastCauses) {
 	q := New(in.r, Scope{})
-	q.explain(sighting{q.view(q.r.Run(c.run.ID)), c.index})
-	for id := range q.views {
+	c.explain(q)
+	for _, id := range q.past.Viewed() {
 		run := n.q.r.Run(id)
 		n.add(run)
 		n.addSince(pick.First(n.q.r.Before(run), (*store.Run).Converged), run)
 	}
 }
 
-// addMentions keeps the last run that has each resource, so that it stays known.
-func (n *needs) addMentions(t *store.Timeline, resources []known) {
-	type identity struct{ kind, name, path string }
-	open := map[identity]known{}
-	for _, k := range resources {
-		open[identity{k.Type, k.Name, k.Path}] = k
+// addStanding keeps the last runs that have a resource, so that it stays known, and
+// for one that has gone from sight those that tell whether it is dropped or hidden.
+func (n *needs) addStanding(k past.Known) {
+	last := k.Latest(k.Converged.IsZero())
+	if !last.Found() {
+		return
 	}
-	var examined []*store.Action
-	for run := range n.q.r.Runs(t, time.Time{}) {
-		if len(open) == 0 {
-			return
-		}
-		actions := n.q.r.Actions(run)
-		if !run.Converged() || len(actions) == len(examined) && &actions[0] == &examined[0] {
-			continue
-		}
-		examined = actions
-		for _, a := range actions {
-			id := identity{a.Type, a.Name, a.Path}
-			if k, wanted := open[id]; wanted && (a.Converged() || k.Converged.IsZero()) {
-				n.add(run)
-				delete(open, id)
+	n.add(last.Run)
+	if full := k.Machine.LastFull(); len(full) > 0 && full[0].Compare(last.Run) > 0 && last.Holder().Found() && last.Holder().Changed() {
+		for v := range last.Neighbours() {
+			if len(last.Twins(v)) > 0 {
+				n.add(v.Run)
 			}
 		}
 	}

@@ -49,7 +49,7 @@ func (q *Query) run(run *store.Run) Run {
 		Partial: run.Partial, RunList: append([]string{}, run.RunList...), Trail: q.trail(run)}
 	switch {
 	case run.Tool != store.Chef:
-	case run.Status == store.Unfinished && pick.Head(q.r.After(run)) != nil:
+	case run.Status == store.Unfinished && pick.Head(q.past.Machine(run).After(run)) != nil:
 		out.Ending = "killed"
 	case run.Status == store.Failure && run.Total == 0:
 		out.Ending = "never-converged"
@@ -75,17 +75,20 @@ func (q *Query) findRun(name string) (*store.Run, error) {
 	if name == "" || name == "last" || strings.HasPrefix(name, "last~") {
 		return q.lastRun(strings.TrimPrefix(name, "last"))
 	}
-	timelines, err := q.timelines()
+	machines, err := q.machines()
 	if err != nil {
 		return nil, err
 	}
-	if run := q.r.Run(name); run != nil && slices.Contains(timelines, run.Timeline()) {
+	inScope := func(run *store.Run) bool {
+		return q.scope.Node == "" && (q.scope.Tool == "" || q.scope.Tool == string(run.Tool)) || slices.Contains(machines, q.past.Machine(run))
+	}
+	if run := q.r.Run(name); run != nil && inScope(run) {
 		return run, nil
 	}
 	// A Ganeti job's id is its number and a time, and 12 is not short for 120.
-	found := q.runsWithPrefix(name+"-", timelines)
+	found := q.runsWithPrefix(name+"-", inScope)
 	if len(found) == 0 {
-		found = q.runsWithPrefix(name, timelines)
+		found = q.runsWithPrefix(name, inScope)
 	}
 	switch len(found) {
 	case 0:
@@ -100,16 +103,8 @@ func (q *Query) findRun(name string) (*store.Run, error) {
 	return nil, ambiguous
 }
 
-func (q *Query) runsWithPrefix(prefix string, timelines []*store.Timeline) []*store.Run {
-	var found []*store.Run
-	for run := range q.r.RunsWithPrefix(prefix) {
-		if slices.Contains(timelines, run.Timeline()) {
-			if found = append(found, run); len(found) == maxCandidates {
-				break
-			}
-		}
-	}
-	return found
+func (q *Query) runsWithPrefix(prefix string, inScope func(*store.Run) bool) []*store.Run {
+	return slices.Collect(pick.Some(q.r.RunsWithPrefix(prefix), maxCandidates, inScope))
 }
 
 // lastRun counts back from the newest run. suffix is "" or "~N".

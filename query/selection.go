@@ -1,6 +1,10 @@
 package query
 
-import "runlog/store"
+import (
+	"fmt"
+
+	"runlog/store"
+)
 
 // Selection returns the runs that an export or a prune is about: the one named,
 // or with "" all in scope, as far as they start within w. node is the whole name
@@ -16,6 +20,9 @@ func (q *Query) Selection(name string, w Window) (runs []*store.Run, node string
 		return all.Items, node, err
 	}
 	run, err := q.findRun(name)
+	if err == nil && node != "" && run.Node != node { // a machine's other names do not count here
+		err = &NotFoundError{Message: fmt.Sprintf("no run of %s starts with %q", node, name), Hint: listRuns}
+	}
 	if err != nil || w.tooOld(run.Start) || w.tooNew(run.Start) {
 		return nil, node, err
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -65,12 +66,12 @@ func (q *Query) Slow(w Window) (Timing, error) {
 	for _, t := range timelines {
 		var costs tallies[cost]
 		for _, run := range out.span(q, t, w) {
-			v, durations := q.view(run), q.r.Durations(run)
-			durations = durations[:min(len(durations), len(v.actions))]
-			places := costs.of(v.actions)
-			for i, own := range v.ownTimes(durations) {
-				if durations[i] >= 0 && v.actions[i].Status != store.Unprocessed {
-					places[i].add(run, v.actions[i], own, durations[i])
+			v := q.past.View(run)
+			durations := v.Durations()
+			places := costs.of(v.Actions)
+			for i, own := range ownTimes(v) {
+				if durations[i] >= 0 && v.Actions[i].Status != store.Unprocessed {
+					places[i].add(run, v.Actions[i], own, durations[i])
 					out.TotalMS += own
 				}
 			}
@@ -91,18 +92,11 @@ func (q *Query) Slow(w Window) (Timing, error) {
 }
 
 // ownTimes returns each duration without those of the action's children.
-func (v *runView) ownTimes(durations []int64) []int64 {
-	own := slices.Clone(durations)
-	take := func(parent, child int) { own[parent] = max(0, own[parent]-max(0, durations[child])) }
-	for i := range durations {
-		if parent := v.parent(i); parent >= 0 && parent < len(own) {
-			take(parent, i)
-		}
-		if v.trace != nil || v.Tool != store.Chef {
-			continue
-		}
-		for child, from := i-1, extent(v.actions, durations, i); child >= from; child = extent(v.actions, durations, child) - 1 {
-			take(i, child)
+func ownTimes(v *past.View) []int64 {
+	own := slices.Clone(v.Durations())
+	for i, took := range v.Durations() {
+		if holder := v.Nth(i).Holder(); holder.Found() {
+			own[holder.Index] = max(0, own[holder.Index]-max(0, took))
 		}
 	}
 	return own

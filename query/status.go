@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"runlog/query/internal/past"
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -51,6 +53,11 @@ type NodeStatus struct {
 	AgeSeconds  *int64 `json:"age_seconds"`
 	LastSuccess *Run   `json:"last_success"`
 	InProgress  *Run   `json:"in_progress"`
+	// Server is set where the node runs Chef against several in turn, each of
+	// which is judged by itself.
+	Server string `json:"server,omitempty"`
+	// FutureRun is the last run that is dated after now.
+	FutureRun *Run `json:"future_run,omitempty"`
 }
 
 // LastRejected is the latest input that ingest could not take.
@@ -77,14 +84,17 @@ func (n NodeStatus) severity() int {
 
 // Status judges the last run of each node. Dry runs and Ganeti's jobs do not count.
 func (q *Query) Status(limits StatusLimits) (Status, error) {
-	timelines, err := q.timelines()
+	machines, err := q.machines()
 	s := Status{Code: healthUnknown, MaxAgeSeconds: int64(limits.MaxAge.Seconds())}
-	for _, t := range timelines {
-		if t.Tool == store.Ganeti {
-			continue
-		}
-		if n := q.nodeStatus(t, limits); n.LastRun != nil || n.InProgress != nil {
-			s.Nodes = append(s.Nodes, n)
+	for _, m := range pick.All(machines, func(m *past.Machine) bool { return m.Tool != store.Ganeti }) {
+		for _, c := range m.Configurations() {
+			n := q.nodeStatus(m, c, limits)
+			// No later run can clear one that was made once against another server, or
+			// that belongs to no known node. Such a run counts only while it is recent.
+			passing := c.Turns == 1 || m.Name == "" && len(machines) > 1
+			if n.InProgress != nil || n.LastRun != nil && !(passing && float64(*n.AgeSeconds) > limits.MaxAge.Seconds()) {
+				s.Nodes = append(s.Nodes, n)
+			}
 		}
 	}
 	excuseOldPlaybooks(s.Nodes, limits)
@@ -99,20 +109,47 @@ func (q *Query) Status(limits StatusLimits) (Status, error) {
 	return s, err
 }
 
-func (q *Query) nodeStatus(t *store.Timeline, limits StatusLimits) NodeStatus {
-	n := NodeStatus{Node: t.Node, Tool: string(t.Tool)}
+// How far ahead a run may be dated: by clockSlack it is on time, and up to
+// clockFault it may well be the last.
+const (
+	clockSlack = time.Minute
+	clockFault = 24 * time.Hour
+)
+
+// nodeStatus sets aside the runs from the future, which would otherwise stay the
+// last for as long as their clock was wrong.
+func (q *Query) nodeStatus(m *past.Machine, c past.Configuration, limits StatusLimits) NodeStatus {
+	latest := q.judgeRuns(m, c, time.Time{}, limits)
+	future := cmp.Or(latest.InProgress, latest.LastRun)
+	if future == nil || future.Start.Sub(limits.Now) <= clockSlack {
+		return latest
+	}
+	n := q.judgeRuns(m, c, limits.Now.Add(clockSlack), limits)
+	mayBeLast := future.Start.Sub(limits.Now) < clockFault || n.Kind == "stale"
+	if n.LastRun == nil || mayBeLast && latest.severity() > n.severity() {
+		n = latest
+	}
+	n.FutureRun = future
+	return n
+}
+
+func (q *Query) judgeRuns(m *past.Machine, c past.Configuration, until time.Time, limits StatusLimits) NodeStatus {
+	n := NodeStatus{Node: m.Name, Tool: string(m.Tool), Server: c.Server}
 	answer := func(run *store.Run) *Run { return new(q.run(run)) }
 	var last *store.Run
-	for run := range q.r.Runs(t, time.Time{}) {
+	for run := range m.Runs(until) {
+		if run.DryRun || !c.Has(run) {
+			continue
+		}
 		switch young := limits.Now.Sub(run.Start) < limits.MaxRun; {
-		case run.DryRun || last != nil:
+		case last != nil:
 		// Chef holds a lock, so a later start proves that a run died. Playbooks can overlap.
-		case run.Status == store.Unfinished && young && (n.InProgress == nil || t.Tool != store.Chef):
+		case run.Status == store.Unfinished && young && (n.InProgress == nil || m.Tool != store.Chef):
 			n.InProgress = cmp.Or(n.InProgress, answer(run))
 		default:
 			last = run
 		}
-		if !run.DryRun && (run.Status == store.Success || run.Status == store.Reboot) {
+		if run.Status == store.Success || run.Status == store.Reboot {
 			n.LastSuccess = answer(run)
 			break
 		}

@@ -2,8 +2,11 @@ package query
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
+	"runlog/query/internal/past"
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -38,14 +41,37 @@ func (q *Query) trail(run *store.Run, steps ...store.Reason) Trail {
 	return trail
 }
 
-func (q *Query) changeTrail(s sighting, via []string) Trail {
+func (q *Query) changeTrail(s past.Sighting, via []string) Trail {
 	if s.Tool == store.Ganeti {
-		return q.operationTrail(s.Run, s.action())
+		return q.operationTrail(s.Run, s.Action())
 	}
-	a, when := s.action(), s.when(s.index).UnixNano()
+	a, when := s.Action(), s.When().UnixNano()
 	var steps []store.Reason
 	if len(via) > 0 {
 		steps = append(steps, store.Reason{Source: "runlog:run-list", Text: strings.Join(via, " > "), Nanos: s.Start.UnixNano()})
 	}
 	return q.trail(s.Run, append(steps, store.Reason{Source: "runlog:action", Text: a.Action + " " + a.Resource(), Nanos: when})...)
+}
+
+// operationTrail returns an operation's own trail, what the node daemons added to
+// it in instance-reason files, and the notes.
+func (q *Query) operationTrail(run *store.Run, a *store.Action) Trail {
+	own, _ := past.Operation(a)
+	own = pick.All(own, func(r store.Reason) bool { return !past.FromNodeDaemon(r) })
+	var added []store.Reason
+	// The run's trail is those of its files, end to end.
+	follows := len(own) == 0
+	for _, r := range q.r.Trail(run) {
+		if !past.FromNodeDaemon(r) {
+			follows = len(own) > 0 && r == own[len(own)-1]
+		} else if follows && !slices.Contains(added, r) {
+			added = append(added, r)
+		}
+	}
+	slices.SortStableFunc(added, func(a, b store.Reason) int { return cmp.Compare(a.Nanos, b.Nanos) })
+	trail := Trail{}
+	for _, r := range slices.Concat(own, added, q.r.Notes(run)) {
+		trail = append(trail, Reason(r))
+	}
+	return trail
 }

@@ -1,207 +1,133 @@
 package query
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/query/internal/words"
 	"runlog/store"
 )
 
-// The kinds of cause. Each has its rule in a file of its name.
-const (
-	kindFirstRun  = "first-run"
-	kindRunList   = "run-list"
-	kindAttribute = "attribute"
-	kindFact      = "fact"
-	kindCookbook  = "cookbook"
-	kindPolicy    = "policy"
-	kindDataBag   = "data-bag"
-	kindDrift     = "drift"
-	kindNotified  = "notified"
-	kindNested    = "nested"
-	kindConflict  = "conflict"
-	kindEveryRun  = "every-run"
-	kindUnknown   = "unknown"
-)
-
-// The certainties. docs/why.md says what each rests on.
-const (
-	possible = "possible"
-	likely   = "likely"
-	certain  = "certain"
-)
-
-func strength(certainty string) int {
-	return slices.Index([]string{possible, likely, certain}, certainty)
+// Why explains a resource's last change, or with run its change in that run.
+func (q *Query) Why(resource, run string) (Change, error) {
+	if run != "" {
+		return q.whyIn(resource, run)
+	}
+	machines, err := q.machines()
+	if err != nil {
+		return Change{}, err
+	}
+	found, err := q.findResource(resource, machines)
+	if err != nil {
+		return Change{}, err
+	}
+	k := found[0]
+	out := Change{Resource: k.String(), Path: optional(k.Path), Node: k.Machine.Name, Tool: string(k.Machine.Tool),
+		Changes: []PropertyChange{}, Causes: []Cause{}, Trail: Trail{}}
+	last := past.LastChange(found, time.Time{}, time.Time{})
+	if last.Found() {
+		out = q.explain(last)
+		found = pick.All(found, func(k past.Known) bool { return k.Machine == last.Machine() })
+	}
+	if found[0].Machine.Tool == store.Chef {
+		q.addWhatFollowed(&out, found, last)
+	}
+	return out, nil
 }
 
-// causes returns why the change happened, best first.
-func (c *change) causes() []Cause {
-	switch c.Tool {
-	case store.Ansible:
-		return c.ansibleCauses()
-	case store.Ganeti:
-		return c.ganetiCauses()
+func (q *Query) whyIn(resource, name string) (Change, error) {
+	run, err := q.findRun(name)
+	if err != nil {
+		return Change{}, err
 	}
-	return c.chefCauses()
-}
-
-func (c *change) chefCauses() []Cause {
-	notified := c.notified()
-	if cause, ok := c.firstRun(); ok {
-		return append([]Cause{cause}, pick.All(notified, func(Cause) bool { return c.trace != nil })...)
+	found, err := q.findResource(resource, []*past.Machine{q.past.Machine(run)})
+	if err != nil {
+		return Change{}, err
 	}
-	if len(notified) > 0 {
-		// A service can be started for one reason, and restarted for another.
-		if i := c.lastUnprompted(); i >= 0 {
-			return append(notified, c.q.newChange(sighting{c.runView, i}).ownCauses()...)
-		}
-		if c.action().Diff == "" {
-			return notified
-		}
-		return append(notified, pick.All(c.ownCauses(), func(cause Cause) bool { return cause.Certainty != possible })...)
+	v := q.past.View(run)
+	if s := lastOf(found, v, func(s past.Sighting) bool { return s.Action().Changed() }); s.Found() && !run.DryRun {
+		return q.explain(s), nil
 	}
-	return c.ownCauses()
-}
-
-// ownCauses are those of an action that nothing notified.
-func (c *change) ownCauses() []Cause {
-	c.compare()
-	if cause, ok := c.runList(); ok {
-		return append([]Cause{cause}, pick.All(c.nested(), func(Cause) bool { return c.trace != nil })...)
-	}
-	if nested := c.nested(); len(nested) > 0 {
-		return nested
-	}
-	if cause, ok := c.neverConverged(); ok {
-		return []Cause{cause}
-	}
-	var causes []Cause
-	for _, rule := range []func() (Cause, bool){c.conflict, c.drift} {
-		if cause, ok := rule(); ok {
-			causes, c.disturbed = append(causes, cause), true
+	what, hint := "it is not in that run", "runlog history lists the runs that changed it"
+	if s := lastOf(found, v, past.Sighting.Found); run.DryRun {
+		what = "that was a dry run"
+	} else if s.Found() {
+		what = "its status there is " + s.Action().Status.String()
+		if f := q.failure(v, s); f != nil && len(f.Causes) > 0 {
+			what, hint = what+", after "+cmp.Or(f.Causes[0].Bare, f.Causes[0].Summary), "runlog show "+words.Run(run)+" says more"
 		}
 	}
-	if c.disturbed && !c.wantsOtherwise() {
-		return causes
-	}
-	causes = append(causes, c.weigh(slices.Concat(c.everyRun(), c.attributes(), c.cookbooks(), c.dataBags(), c.policy()))...)
-	slices.SortStableFunc(causes, func(a, b Cause) int { return strength(b.Certainty) - strength(a.Certainty) })
-	return causes
+	return Change{}, &NotFoundError{Message: fmt.Sprintf("%s did not change in run %s: %s", found[0], words.Run(run), what), Hint: hint}
 }
 
-// maxChain bounds how many notifiers and children deep an explanation goes.
-const maxChain = 6
+// lastOf returns the last action in a run, of any of resources, that accept takes.
+func lastOf(resources []past.Known, v *past.View, accept func(past.Sighting) bool) past.Sighting {
+	var indexes []int
+	for _, k := range resources {
+		indexes = append(indexes, k.In(v)...)
+	}
+	slices.Sort(indexes)
+	return v.Last(indexes, accept)
+}
 
-// follow appends to a notified or nested cause the causes of the actions that it
-// names. A chain is only as certain as its weakest link.
-func (c *change) follow(link Cause, indexes []int) []Cause {
-	causes := []Cause{link}
-	for _, i := range indexes {
-		if name := c.actions[i].Resource(); !slices.Contains(causes[0].By, name) {
-			causes[0].By = append(causes[0].By, name)
+// addWhatFollowed says what has become of a resource since its last change, which
+// may be none, if that would surprise: it fails, it is skipped, it is no longer
+// managed, or its content changed with no action on record.
+func (q *Query) addWhatFollowed(out *Change, resources []past.Known, last past.Sighting) {
+	k, m := resources[0], resources[0].Machine
+	say := func(format string, args ...any) { out.Context = append(out.Context, fmt.Sprintf(format, args...)) }
+	if last.Found() {
+		k.Type, k.Name, k.Path = last.Action().Type, last.Action().Name, last.Action().Path
+	}
+	now := m.Entry(&store.Action{Type: k.Type, Name: k.Name, Path: k.Path})
+	if f := now.Unrecorded(last); f.Found() {
+		say("its content changed %s; run %s found it so, and left it", unrecordedWhen(f), words.Run(f.Run))
+	}
+	if now.Standing() == past.Dropped {
+		say("the last full run, %s, does not manage it", words.Run(m.LastFull()[0]))
+		return
+	}
+	switch s := now.Latest; {
+	case !s.Found() || last.Found() && s.ID == last.ID && !last.Action().Wrote:
+	case s.Action().Status == store.Failed:
+		if out.Failure = q.failure(s.View, s); !s.Is(last) {
+			say("it failed in run %s: %s", words.Run(s.Run), words.FirstLine(s.Action().Error))
 		}
-		if len(c.chain) == maxChain || slices.Contains(c.chain, i) || i == c.index || len(causes) > 4*maxCandidates {
-			continue
-		}
-		next := c.q.newChange(sighting{c.runView, i})
-		next.chain = append(slices.Clip(c.chain), c.index)
-		for n, cause := range next.causes() {
-			if n > 0 && cause.Certainty == possible {
-				continue
-			}
-			if cause.Depth++; cause.Of == "" {
-				cause.Of, cause.OfLine = c.actions[i].Resource(), next.sourceLine()
-			}
-			if strength(cause.Certainty) > strength(link.Certainty) {
-				cause.Certainty = link.Certainty
-			}
-			// Two notifiers can have one cause, such as a third that notified both.
-			if !slices.ContainsFunc(causes, func(o Cause) bool { return o.Of == cause.Of && o.Summary == cause.Summary }) {
-				causes = append(causes, cause)
-			}
-		}
+	case past.Guarded(s.Action()):
+		say("run %s skipped it: %s", words.Run(s.Run), s.Action().Guard)
+	case s.Action().Status == store.Unprocessed:
+		say("run %s failed before it got there", words.Run(s.Run))
 	}
-	return causes
 }
 
-// explain turns a change into its answer.
-func (q *Query) explain(s sighting) Change {
-	c, a := q.newChange(s), s.action()
-	out := Change{Resource: a.Resource(), Path: optional(a.Path), Node: s.Node, Tool: string(s.Tool), RunID: optional(s.ID),
-		Time: optional(s.time()), Action: optional(a.Action), Diff: optional(a.Diff), Changes: propertyChanges(a),
-		Causes: c.withPolicies(c.causes()), Via: c.via(), Cookbook: a.Cookbook, CookbookVersion: a.Version, SourceLine: c.sourceLine(), Command: a.Command}
-	out.Trail = q.changeTrail(s, out.Via)
-	if c.base.found() {
-		out.ComparedWith = c.base.ID
-		if len(a.Before) == 0 && a.Path == "" {
-			out.Changes = declaredChanges(c.base.action(), a) // a custom resource seldom looks at what is there
-		}
+func unrecordedWhen(f past.Finding) string {
+	when := "after run " + words.Run(f.Entry.By.Run)
+	switch killed := f.Machine().Unfinished(f.Entry.By.Run, f.Run); {
+	case f.Writer.Found():
+		return when + ", probably by " + f.Writer.Resource()
+	case killed != nil:
+		return when + ", probably in the killed run " + words.Run(killed)
 	}
-	out.Context = append(c.context(), c.eventContext()...)
-	return out
+	return when + " with no action on record"
 }
 
-// time is when the action started: Chef's to the second, as all its times are.
-func (s sighting) time() time.Time {
-	if s.Tool == store.Chef {
-		return s.when(s.index).Truncate(time.Second)
-	}
-	return s.when(s.index)
-}
-
-func (c *change) sourceLine() string {
-	if step := c.step(c.index); step != nil {
-		return step.SourceLine
-	}
-	return ""
-}
-
-// via returns the route from the run list to the resource.
-func (c *change) via() []string {
-	a := c.action()
-	if a.Cookbook == "" || a.Recipe == "" {
+// failure returns what changed before a run or one of its actions failed, and nil
+// if neither did. failed may be none.
+func (q *Query) failure(v *past.View, failed past.Sighting) *Failure {
+	if v.Tool != store.Chef || failed.Found() && failed.Action().Status != store.Failed || !failed.Found() && v.Status != store.Failure {
 		return nil
 	}
-	var route []string
-	inputs := c.q.r.Inputs(c.Run)
-	if policy := inputs.Find(store.Policy, "name"); policy != nil {
-		route = append(route, "policy["+policy.Value+"]")
+	f := q.explainer.ExplainFailure(v, failed)
+	if f.Since == nil {
+		return nil
 	}
-	if recipe := inputs.Find(store.Recipe, recipeOf(a)); recipe != nil && recipe.Value != "" {
-		for role := range strings.SplitSeq(recipe.Value, "\n") {
-			route = append(route, "role["+role+"]")
-		}
+	out := &Failure{RunID: v.ID, Time: v.Start, ComparedWith: f.Since.ID, Causes: causes(f.Causes)}
+	if failed.Found() {
+		out.Time, out.Resource, out.Error = failed.Time(), failed.Resource(), failed.Action().Error
 	}
-	route = append(route, "recipe["+recipeOf(a)+"]")
-	top := len(route)
-	for i := c.parent(c.index); i >= 0; i = c.parent(i) {
-		route = slices.Insert(route, top, c.actions[i].Resource())
-	}
-	return route
-}
-
-func recipeOf(a *store.Action) string { return a.Cookbook + "::" + a.Recipe }
-
-func (c *change) context() []string {
-	var sentences []string
-	a := c.action()
-	if a.Diff == "" && existed(a) && value(a.After, "checksum") != "" && value(a.After, "checksum") != value(a.Before, "checksum") {
-		reason := "the file is binary or large, or diffs are turned off"
-		if a.Cookbook == "" {
-			reason = "the resource is sensitive"
-		}
-		sentences = append(sentences, "Chef gives no diff: "+reason)
-	}
-	if c.base.found() && c.passedOver != "" {
-		sentences = append(sentences, fmt.Sprintf("compared with run %s, where it last converged: %s", words.Run(c.base.Run), c.passedOver))
-	}
-	if c.doubt != "" {
-		sentences = append(sentences, c.doubt)
-	}
-	return sentences
+	return out
 }

@@ -102,7 +102,7 @@ func (p *htmlPage) facts(c query.Change) (facts []htmlFact) {
 		}
 		add("Changed", fmt.Sprintf("%s: %s → %s", pc.Property, cutEnd(value(pc.Before), limit), cutEnd(value(pc.After), limit)))
 	}
-	add("Source", join(", ", around("cookbook ", c.Cookbook, around(" ", c.CookbookVersion, "")), c.SourceLine))
+	add("Source", join(", ", around("cookbook ", c.Cookbook, around(" ", c.CookbookVersion, "")), declaredAt(c)))
 	if !strings.Contains(c.Resource, c.Command) {
 		add("Command", excerpt(c.Command))
 	}

@@ -33,9 +33,9 @@ func treatmentOf(owner, field string) treatment {
 	switch field {
 	case "Node", "Entity", "Entities", "Tool", "Tools", "ID", "RunID", "LastRun", "ComparedWith", "LostRuns", "InRuns",
 		"Status", "LastStatus", "State", "Ending", "Kind", "Certainty", "Change", "Timing", "Class",
-		"Type", "Action", "Module", "Path", "Files", "Source", "SourceLine", "OfLine", "Topic",
+		"Type", "Action", "Module", "Path", "Files", "Source", "SourceLine", "OuterSourceLine", "OfLine", "Topic",
 		"Cookbook", "CookbookVersion", "Version", "Identifier", "Commit", "Recipe", "RunList", "Item", "List", "Via",
-		"Attribute", "Property", "Uncorrected", "Level", "Origin", "Through", "DataBag",
+		"Attribute", "Related", "Property", "Server", "Uncorrected", "Level", "Origin", "Through", "DataBag",
 		"Policy", "Policies", "Group", "Revision", "OtherRevisions", "Candidates", "Also",
 		"OldDropIns", "OldDropInNodes", "Archive", "Place", "OldFile", "InFiles", "Unsearched":
 		return asName

@@ -73,7 +73,7 @@ func (e *exposition) perNode(name, help string, value func(query.NodeStatus) (in
 	// Masking can give two nodes one name, and a doubled series voids the whole file.
 	written := map[string]bool{}
 	for _, n := range e.nodes {
-		labels := fmt.Sprintf(`{node="%s",tool="%s"}`, labelValue(n.Node), labelValue(n.Tool))
+		labels := fmt.Sprintf(`{node="%s"%s,tool="%s"}`, labelValue(n.Node), around(`,server="`, labelValue(n.Server), `"`), labelValue(n.Tool))
 		if v, ok := value(n); ok && !written[labels] {
 			if len(written) == 0 {
 				e.head(name, help)

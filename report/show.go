@@ -16,6 +16,9 @@ import (
 func (p *Printer) Show(run query.RunDetail, all bool) error {
 	return render(p, run, func(pg *page, run query.RunDetail) {
 		pg.runHeader(run.Run)
+		if run.Failure != nil {
+			pg.failureCauses(run.Failure)
+		}
 		pg.runEvents(run.Events)
 		pg.actions(run, all)
 	}, actionRecords)
@@ -30,7 +33,7 @@ func (p *page) runHeader(r query.Run) {
 	p.field("id", join(", ", r.ID, r.Tool))
 	p.field("run list", strings.Join(r.RunList, ", "))
 	if r.Partial {
-		p.write(field{label: "partial", text: "-o replaced the node's run list; the rest was left as it was", style: yellow})
+		p.write(field{label: "partial", text: "-o or -n replaced the node's run list; the rest was left as it was", style: yellow})
 	}
 	if r.DryRun {
 		p.write(field{label: "dry run", text: "nothing was changed; this is what would have been", style: yellow})
@@ -73,11 +76,16 @@ func runVerdict(r query.Run) (verdict, meaning string) {
 }
 
 func (p *page) actions(run query.RunDetail, all bool) {
-	hidden := map[string]int{}
+	// A failure leaves all the rest unprocessed, and a few names say where it stopped.
+	const fewUnprocessed = 3
+	hidden, unprocessed := map[string]int{}, 0
 	var rows []row
 	for _, b := range nest(run.Resources) {
 		rows = b.appendRows(rows, 0, run.Tool, func(a query.Action) bool {
-			if all || a.Status != "up-to-date" && a.Status != "skipped" {
+			if a.Status == "unprocessed" && !a.Interrupted {
+				unprocessed++
+			}
+			if all || a.Status != "up-to-date" && a.Status != "skipped" && (a.Status != "unprocessed" || unprocessed <= fewUnprocessed) {
 				return false
 			}
 			hidden[a.Status]++
@@ -104,9 +112,12 @@ func (p *page) actions(run query.RunDetail, all bool) {
 			parts = append(parts, fmt.Sprintf("%d %s", hidden[status], status))
 		}
 	}
-	switch {
-	case len(parts) > 0:
-		p.footer("Not shown: " + strings.Join(parts, " and ") + "; --all shows them.")
+	if n := hidden["unprocessed"]; n > 0 {
+		parts = append(parts, fmt.Sprintf("%d more unprocessed", n))
+	}
+	switch n := len(parts); {
+	case n > 0:
+		p.footer("Not shown: " + join(" and ", strings.Join(parts[:n-1], ", "), parts[n-1]) + "; --all shows them.")
 	case len(rows) == 0 && run.Total > 0:
 		p.footer("No resource matches.")
 	case len(rows) == 0:

@@ -37,8 +37,10 @@ func statusSummary(s query.Status) string {
 		return cmp.Or(s.Error, "no run of Chef or Ansible is on record")
 	}
 	worst := s.Nodes[0]
-	return join("; ", worst.Node+": "+finding(worst, s.MaxAgeSeconds), nodeTally(s.Nodes))
+	return join("; ", nodeLabel(worst)+": "+finding(worst, s.MaxAgeSeconds), nodeTally(s.Nodes))
 }
+
+func nodeLabel(n query.NodeStatus) string { return n.Node + around(" (", n.Server, ")") }
 
 func finding(n query.NodeStatus, maxAge int64) string {
 	if n.LastRun == nil {
@@ -58,6 +60,9 @@ func finding(n query.NodeStatus, maxAge int64) string {
 		text = run + " succeeded " + when + " (limit " + span(maxAge) + ")"
 	default:
 		text = run + " succeeded " + when
+	}
+	if n.FutureRun != nil && n.FutureRun.ID != r.ID {
+		text += "; run " + shortID(n.FutureRun.ID) + " is dated in the future (check the clock)"
 	}
 	if n.InProgress != nil {
 		text += "; a run is in progress"
@@ -143,7 +148,7 @@ func (p *page) statusTable(nodes []query.NodeStatus) {
 	rows := make([]row, len(nodes))
 	for i, n := range nodes {
 		last, success := orZero(cmp.Or(n.LastRun, n.InProgress)), orZero(n.LastSuccess)
-		rows[i].cells = []cell{{text: n.Node}, {text: n.Tool}, {n.State, healthStyle(n.State)}, {text: n.Kind},
+		rows[i].cells = []cell{{text: nodeLabel(n)}, {text: n.Tool}, {n.State, healthStyle(n.State)}, {text: n.Kind},
 			{text: local(&last.Start, toMinute)}, {text: cmp.Or(local(&success.Start, toMinute), "never")}}
 	}
 	p.table([]column{

@@ -11,6 +11,13 @@ import (
 func (p *Printer) Why(change query.Change) error { return render(p, change, whyText, causeRecords) }
 
 func whyText(p *page, c query.Change) {
+	if f := c.Failure; f != nil && f.RunID != orZero(c.RunID) {
+		p.title(c.Resource, fmt.Sprintf("failed %s, in run %s", local(&f.Time, toMinuteZone), shortID(f.RunID)))
+		p.gap()
+		p.write(field{label: "error", text: firstLine(f.Error), style: red})
+		p.failureCauses(f)
+		p.gap()
+	}
 	p.headline(c)
 	p.gap()
 	p.causes(c.Causes)
@@ -18,7 +25,7 @@ func whyText(p *page, c query.Change) {
 		p.field("path", path)
 	}
 	p.field("via", join(", ", strings.Join(c.Via, " > "), around("cookbook ", c.Cookbook, around(" ", c.CookbookVersion, ""))))
-	p.field("at", c.SourceLine)
+	p.field("at", declaredAt(c))
 	if !strings.Contains(c.Resource, c.Command) {
 		p.field("command", excerpt(c.Command))
 	}
@@ -35,18 +42,25 @@ func whyText(p *page, c query.Change) {
 	}
 }
 
-// headline breaks after the resource's name, so that the time stays whole.
+// declaredAt leads with the line in a recipe, which is the one that its user wrote.
+func declaredAt(c query.Change) string { return join(" > ", c.OuterSourceLine, c.SourceLine) }
+
 func (p *page) headline(c query.Change) {
 	rest := "has not changed in any run on record"
 	if c.RunID != nil {
 		rest = fmt.Sprintf("%s %s, in run %s", verb(orZero(c.Action)), local(c.Time, toMinuteZone), shortID(*c.RunID))
 	}
-	resource, rest := visible(c.Resource), visible(rest)
+	p.title(c.Resource, rest)
+}
+
+// title breaks after the resource's name, so that the time stays whole.
+func (p *page) title(name, rest string) {
+	resource, rest := visible(name), visible(rest)
 	if p.width <= 0 || width(resource)+1+width(rest) <= p.width {
 		p.emit(p.paint(resource, bold) + " " + rest)
 		return
 	}
-	p.paragraph(c.Resource, bold)
+	p.paragraph(name, bold)
 	p.paragraph(rest, normal)
 }
 
@@ -76,10 +90,12 @@ func (p *page) causes(causes []query.Cause) {
 		case c.Of != "":
 			f.indent = 2 * min(max(c.Depth, 1), 8)
 			f.text = p.link(c, causes[:i], f.indent)
-		case i == 0:
-			f.label = "because"
+		case c.Kind == "unknown":
+			f.label = "unknown"
 		case c.Certainty == "possible":
 			f.label = "perhaps"
+		case i == 0 || causes[i-1].Certainty == "possible" && causes[0].Certainty == "possible":
+			f.label = "because"
 		default:
 			f.label = "and"
 		}
@@ -88,19 +104,54 @@ func (p *page) causes(causes []query.Cause) {
 }
 
 // link words a cause that explains a notifier or a child. Where it takes two
-// lines, each starts with its "because".
+// lines, each starts with its "because". A mere guess never does.
 func (p *page) link(c query.Cause, earlier []query.Cause, indent int) string {
-	if n := len(earlier); n > 0 && earlier[n-1].Of == c.Of && earlier[n-1].Depth == c.Depth {
-		if c.Certainty == "possible" {
-			return "or perhaps because " + claim(c)
-		}
-		return "and because " + claim(c)
+	because := "because "
+	if c.Kind == "unknown" {
+		because = "and "
+	} else if c.Certainty == "possible" {
+		because = "perhaps as "
 	}
-	effect, reason := visible("because "+c.Of+around(" at ", c.OfLine, "")+" changed,"), "because "+claim(c)
+	if n := len(earlier); n > 0 && earlier[n-1].Of == c.Of && earlier[n-1].Depth == c.Depth {
+		return "and " + strings.TrimPrefix(because, "and ") + claim(c)
+	}
+	effect, reason := visible(c.Of+around(" at ", c.OfLine, "")+" "+whatItDid(c)+","), because+claim(c)
+	if c.Certainty != "possible" {
+		effect = "because " + effect
+	}
 	if room := p.room(labelWidth + indent); room > 0 && width(effect)+1+width(reason) > room {
 		return effect + "\n" + reason
 	}
 	return effect + " " + reason
+}
+
+// whatItDid is the verb for a notifier or a child. One that was notified in turn
+// need not have changed anything.
+func whatItDid(c query.Cause) string {
+	if c.Kind == "notified" {
+		return "ran"
+	}
+	return "changed"
+}
+
+// failureCauses writes what changed since the last success. None of it is proven
+// to be why, so none reads as "because".
+func (p *page) failureCauses(f *query.Failure) {
+	since := "run " + shortID(f.ComparedWith)
+	if len(f.Causes) == 0 {
+		p.field("after", "no change on record since "+since+", which succeeded; look at what lies outside Chef")
+		return
+	}
+	label := "after"
+	for _, c := range f.Causes {
+		aside := ""
+		if c.Evidence != "" {
+			aside = "(" + c.Certainty + ": " + c.Evidence + ")"
+		}
+		p.write(field{label: label, text: claim(c), aside: aside, asideStyle: certaintyStyle(c.Certainty)})
+		label = ""
+	}
+	p.field("since", since+", the last that succeeded")
 }
 
 // claim is a cause's summary with what only the reader's time zone can complete.

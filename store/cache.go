@@ -15,6 +15,7 @@ func (c *cache) validFor(identity, serial uint64) *cache {
 	if c == nil || c.identity != identity || serial < c.serial {
 		c = &cache{identity: identity}
 		c.lists.limit, c.skeletons.limit, c.values.limit = 8<<20, 64<<20, 2<<20
+		c.lists.least = 16 // a question goes back and forth among a few runs
 	}
 	c.serial = serial
 	return c
@@ -24,6 +25,8 @@ func (c *cache) validFor(identity, serial uint64) *cache {
 type bounded[V any] struct {
 	entries     map[uint32]sized[V]
 	size, limit int
+	// It always has room for least values as large as the largest so far.
+	least, largest int
 }
 
 type sized[V any] struct {
@@ -38,7 +41,7 @@ func (b *bounded[V]) get(id uint32) (V, bool) {
 
 func (b *bounded[V]) put(id uint32, value V, size int) {
 	b.drop(id)
-	if b.entries == nil || b.size+size > b.limit {
+	if b.largest = max(b.largest, size); b.entries == nil || b.size+size > max(b.limit, b.least*b.largest) {
 		b.entries, b.size = map[uint32]sized[V]{}, 0
 	}
 	b.entries[id] = sized[V]{value, size}

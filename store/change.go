@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 	"time"
@@ -64,8 +65,33 @@ func beyond(run, from *Run, later bool) bool {
 	return order != 0 && order > 0 == later
 }
 
+// changes reports whether a run changed a resource. A long list that is asked
+// about again and again gets a set.
 func (r *Reader) changes(run *Run, resource string) bool {
-	return slices.ContainsFunc(r.Actions(run), func(a *Action) bool { return a.Changed() && a.Is(resource) })
+	const long, often = 512, 8
+	actions, id := r.Actions(run), run.lists[actionList]
+	if len(actions) > long && r.changed[id] == nil {
+		if r.changed == nil || len(r.changed) > 2*often {
+			r.changed = map[listID]*changedSet{}
+		}
+		r.changed[id] = &changedSet{}
+	}
+	set := cmp.Or(r.changed[id], &changedSet{})
+	if set.asked++; set.asked < often {
+		return slices.ContainsFunc(actions, func(a *Action) bool { return a.Changed() && a.Is(resource) })
+	}
+	if set.resources == nil {
+		set.resources = map[string]bool{}
+		for _, a := range actions {
+			set.resources[a.Resource()] = set.resources[a.Resource()] || a.Changed()
+		}
+	}
+	return set.resources[resource]
+}
+
+type changedSet struct {
+	asked     int
+	resources map[string]bool
 }
 
 func (r *Reader) revalues(run *Run, kind InputKind, name string) bool {

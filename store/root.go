@@ -89,6 +89,7 @@ type Reader struct {
 	cache     *cache
 	tables    map[string]*table.Table
 	timelines *timelines
+	changed   map[listID]*changedSet
 }
 
 // Format returns the version of the archive's format. One that is older than

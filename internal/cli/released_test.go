@@ -89,7 +89,9 @@ func TestReleasedArchives(t *testing.T) {
 					t.Errorf("%s, the rejected input is %q", when, got)
 				}
 				for _, f := range answers.Files {
-					for _, d := range differences("", gjson.Parse(a.answer(f.Name)), gjson.ParseBytes(f.Data)) {
+					narrowed := place{f.Name, "+"}
+					delete(unused, narrowed)
+					for _, d := range differences("", gjson.Parse(a.answer(f.Name+" "+corrected[narrowed].Str)), gjson.ParseBytes(f.Data)) {
 						at := place{f.Name, d.path}
 						if right, ok := corrected[at]; !ok || len(differences("", d.got, right)) > 0 {
 							t.Errorf("%s, runlog %s gives\n%s %s\nin place of %.300s", when, f.Name, d.path, d.text(), d.want.Raw)

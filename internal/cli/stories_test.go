@@ -216,7 +216,7 @@ func TestStoryOfTheShop(t *testing.T) {
 		{"b5d1cb1a", "/etc/shop/stamp", "every-run likely", "every-run likely"},
 		{"234de35f", "/etc/shop/beta.site", "attribute likely shop.sites", "attribute certain shop.sites"},
 		{"234de35f", "/etc/shop/modal", "attribute likely shop.mode", "attribute certain shop.mode"},
-		{"0c4d6785", "/etc/shop/ext", "unknown possible", "cookbook possible shop shop/recipes/default.rb"},
+		{"0c4d6785", "/etc/shop/ext", "unknown possible", "unknown possible"},
 		{"88206184", "/etc/shop/threads", "attribute possible shop.cpus", "attribute certain shop.cpus"},
 		{"f9fbaa6a", "/etc/shop/metrics.conf", "attribute likely shop.metrics", "attribute certain shop.metrics"},
 		{"5b2443b8", "/etc/shop/bob.user", "attribute likely shop.users.bob.uid", "attribute certain shop.users.bob.uid"},

@@ -16,19 +16,26 @@ type Strength int
 const (
 	None      Strength = iota
 	Hint               // only the new value shows, or a number moved in step
-	Converted          // both show in another unit or spelling
+	Converted          // both show in another unit or spelling, or an entry's key does
 	Literal            // both show as they are
 	Content            // they are the whole content, before and after
 )
 
-// Tie is what connects a changed input to an Edit.
+// Tie is what connects a Value to an Edit.
 type Tie struct {
 	Strength Strength
-	// Lines indexes the Edit's lines that the input accounts for.
+	// Lines indexes the Edit's lines that the value accounts for.
 	Lines []int
 	// Gone and Come are the parts of the value that it lost and gained.
 	Gone, Come []string
+	// Key is the first of the value's Keys that shows, or "".
+	Key string
+	// Structural marks a list, or an entry that came or went.
+	Structural bool
 }
+
+// Shows reports whether the tie is more than a hint.
+func (t Tie) Shows() bool { return t.Strength >= Converted }
 
 // distinctive is the length from which a value seldom turns up by chance.
 const distinctive = 4
@@ -46,8 +53,15 @@ func (t Tie) Competes(other Tie) bool {
 	if t.Strength == Content || other.Strength == Content {
 		return t.Strength == other.Strength
 	}
-	overlap := slices.ContainsFunc(t.Lines, func(i int) bool { return slices.Contains(other.Lines, i) })
-	return overlap && (t.Strength != other.Strength || t.Within(other) || other.Within(t) || t.Strength == Converted)
+	overlap := slices.ContainsFunc(t.Lines, func(i int) bool { _, shared := slices.BinarySearch(other.Lines, i); return shared })
+	return overlap && (t.Strength != other.Strength || t.Within(other) || other.Within(t) || t.Strength == Converted ||
+		t.inKey(other) || other.inKey(t))
+}
+
+// inKey reports whether one of t's values is in the key by which other shows.
+func (t Tie) inKey(other Tie) bool {
+	return other.Key != "" && t.Key == "" &&
+		slices.ContainsFunc(slices.Concat(t.Gone, t.Come), func(part string) bool { return count(strings.ToLower(other.Key), part) > 0 })
 }
 
 // Within reports whether t's values are other's, or parts of them.
@@ -58,32 +72,48 @@ func (t Tie) Within(other Tie) bool {
 	return inside(t.Gone, other.Gone) && inside(t.Come, other.Come)
 }
 
-// Tie looks for an input that went from before to after. Both are JSON, or ""
-// where the input was not set. key is the last part of its name.
-func (e *Edit) Tie(key, before, after string) Tie {
-	old, current := gjson.Parse(before), gjson.Parse(after)
-	oldParts, newParts := parts(nil, old), parts(nil, current)
-	t := Tie{Gone: without(oldParts, newParts), Come: without(newParts, oldParts)}
-	if isContent(old, e.OldSum) && isContent(current, e.NewSum) {
+// Tie looks for one of the index's values in the edit.
+func (m Matches) Tie(i int) Tie {
+	v, e := m.index.values[i], m.edit
+	t := Tie{Gone: v.gone, Come: v.come, Structural: v.structural}
+	if isContent(v.Before, e.OldSum) && isContent(v.After, e.NewSum) {
 		t.Strength = Content
 		for i := range e.Lines {
 			t.Lines = append(t.Lines, i)
 		}
 		return t
 	}
-	t.Strength, t.Lines = e.literal(key, t)
-	if t.Strength < Converted && len(oldParts) == 1 && len(newParts) == 1 && oldParts[0] != newParts[0] {
-		if strength, lines := e.converted(oldParts[0], newParts[0]); strength > t.Strength {
+	t.Strength, t.Lines = m.literal(v, t)
+	if !t.Shows() && !v.structural && len(v.gone) == 1 && len(v.come) == 1 && len(e.Lines) <= maxConverted {
+		if strength, lines := e.converted(v.gone[0], v.come[0]); strength > t.Strength {
 			t.Strength, t.Lines = strength, lines
+		}
+	}
+	for _, key := range v.Keys {
+		if lines, _ := m.linesWith([]string{strings.ToLower(key)}, v.After != ""); len(lines) > 0 && len(key) >= shortestKey {
+			t.Key, t.Strength = key, max(t.Strength, Converted)
+			t.Lines = union(t.Lines, lines)
+			break
 		}
 	}
 	return t
 }
 
-func (e *Edit) literal(key string, t Tie) (Strength, []int) {
-	gone, allGone := e.linesWith(t.Gone, func(l Line) (string, string) { return l.Old, l.New })
-	come, allCome := e.linesWith(t.Come, func(l Line) (string, string) { return l.New, l.Old })
-	lines := slices.Compact(slices.Sorted(slices.Values(slices.Concat(gone, come))))
+const (
+	// maxConverted bounds the lines in which a value is sought in other units.
+	maxConverted = 500
+	// shortestKey is the length from which an entry's key can stand for it.
+	shortestKey = 3
+)
+
+func union(a, b []int) []int {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+}
+
+func (m Matches) literal(v value, t Tie) (Strength, []int) {
+	gone, allGone := m.linesWith(t.Gone, false)
+	come, allCome := m.linesWith(t.Come, true)
+	lines := union(gone, come)
 	switch {
 	case len(lines) == 0:
 		return None, nil
@@ -97,8 +127,9 @@ func (e *Edit) literal(key string, t Tie) (Strength, []int) {
 	}
 	// Short values must swap within one line, or stand beside their key.
 	lines = slices.DeleteFunc(lines, func(i int) bool {
-		swapped := slices.Contains(gone, i) && slices.Contains(come, i)
-		return !swapped && count(e.Lines[i].Old+"\n"+e.Lines[i].New, strings.ToLower(key)) == 0
+		_, lost := slices.BinarySearch(gone, i)
+		_, gained := slices.BinarySearch(come, i)
+		return !(lost && gained) && !m.edit.Lines[i].names(v.Name)
 	})
 	if len(lines) > 0 {
 		return Literal, lines
@@ -106,20 +137,27 @@ func (e *Edit) literal(key string, t Tie) (Strength, []int) {
 	return Hint, nil
 }
 
-// linesWith returns the lines that have one of values more often on one side
-// than on the other, and whether each value has such a line.
-func (e *Edit) linesWith(values []string, sides func(Line) (more, fewer string)) (lines []int, all bool) {
+// names reports whether the line has a key, also as AllowTcp for allow_tcp.
+func (l Line) names(key string) bool {
+	text := l.Old + "\n" + l.New
+	return count(text, strings.ToLower(key)) > 0 || count(text, strings.Join(Words(key), "")) > 0
+}
+
+// linesWith returns the lines that gained one of values, or else lost one, and
+// whether each value has such a line.
+func (m Matches) linesWith(values []string, gained bool) (lines []int, all bool) {
 	all = true
 	for _, value := range values {
 		found := len(lines)
-		for i, line := range e.Lines {
-			if more, fewer := sides(line); count(more, value) > count(fewer, value) {
+		for _, i := range m.candidates(value) {
+			line := m.edit.Lines[i]
+			if surplus := count(line.New, value) - count(line.Old, value); surplus != 0 && surplus > 0 == gained {
 				lines = append(lines, i)
 			}
 		}
 		all = all && len(lines) > found
 	}
-	return lines, all
+	return union(lines, nil), all
 }
 
 // maxParts bounds the work that one value can cause.
@@ -130,7 +168,9 @@ func parts(all []string, v gjson.Result) []string {
 	switch {
 	case v.Type == gjson.JSON:
 		for _, element := range v.ForEach {
-			all = parts(all, element)
+			if all = parts(all, element); len(all) == maxParts {
+				break
+			}
 		}
 	case v.Type == gjson.String:
 		for line := range strings.Lines(strings.ToLower(v.Str)) {
@@ -145,7 +185,8 @@ func parts(all []string, v gjson.Result) []string {
 }
 
 func without(values, others []string) []string {
-	return slices.DeleteFunc(slices.Clone(values), func(v string) bool { return slices.Contains(others, v) })
+	others = slices.Sorted(slices.Values(others))
+	return slices.DeleteFunc(slices.Clone(values), func(v string) bool { _, found := slices.BinarySearch(others, v); return found })
 }
 
 // count counts value in text where it is not part of a longer word or number. A
@@ -182,10 +223,11 @@ func count(text, value string) int {
 
 // isContent reports whether a string is the whole of a file with that checksum.
 // It ties a secret to a sensitive file, which has no diff.
-func isContent(v gjson.Result, sum string) bool {
-	if sum == "" || v.Type != gjson.String {
+func isContent(value, sum string) bool {
+	if sum == "" || !strings.HasPrefix(value, `"`) {
 		return false
 	}
+	v := gjson.Parse(value)
 	for _, content := range [...]string{v.Str, v.Str + "\n"} {
 		if digest := sha256.Sum256([]byte(content)); hex.EncodeToString(digest[:]) == sum {
 			return true

@@ -34,3 +34,6 @@ func FirstLine(text string) string {
 	line, _, _ := strings.Cut(text, "\n")
 	return line
 }
+
+// Tool returns a tool's name as a sentence spells it.
+func Tool(tool store.Tool) string { return strings.ToUpper(string(tool[:1])) + string(tool[1:]) }

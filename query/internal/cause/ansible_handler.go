@@ -1,0 +1,121 @@
+package cause
+
+import (
+	"slices"
+
+	"runlog/query/internal/past"
+	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
+	"runlog/store"
+)
+
+// handlerCauses returns a notified cause and those of the probable notifiers. It
+// returns nothing for a task that is no handler, or only looked like one.
+func (x *Explainer) handlerCauses(s past.Sighting, chain []int) []Cause {
+	if s.Handler() == "" {
+		return nil
+	}
+	marked, candidates := s.Handler() == past.MarkedHandler, notifierCandidates(s)
+	switch {
+	case marked && len(candidates) == 0:
+		return []Cause{{Kind: kindUnknown, Certainty: possible, Summary: "it is a handler, but no change before it is on record"}}
+	case !marked && (len(candidates) == 0 || runsUnprompted(s)):
+		return nil
+	}
+	notifiers := steadiest(s, candidates)
+	cause := Cause{Kind: kindNotified, Certainty: likely}
+	switch {
+	case oneResource(candidates):
+		cause.Evidence = "no other task had changed in its play"
+	case oneResource(notifiers):
+		cause.Evidence = "the other tasks that had changed also do so without this following"
+	default:
+		cause.Certainty, cause.Evidence = possible, "each had changed in its play, and Ansible names no notifier"
+	}
+	if !marked {
+		cause.Evidence += "; it runs as a handler does, though the output marks none"
+	}
+	causes := x.follow(s, chain, cause, notifiers)
+	causes[0].Summary = words.List(causes[0].By, "or") + " notified it"
+	return causes
+}
+
+func oneResource(all []past.Sighting) bool {
+	return !slices.ContainsFunc(all, func(s past.Sighting) bool { return !past.Same(s.Action(), all[0].Action()) })
+}
+
+// notifierCandidates returns the tasks that changed in the play since the handler
+// last ran. Other handlers count only when no task did.
+func notifierCandidates(s past.Sighting) []past.Sighting {
+	a, end := s.Action(), s.Index
+	for end > 0 && past.Value(s.Actions[end].Before, "loop") != "" {
+		end--
+	}
+	var tasks, handlers []past.Sighting
+	for i := end - 1; i >= 0 && s.Actions[i].Recipe == a.Recipe && !past.Same(s.Actions[i], a); i-- {
+		switch o := s.Nth(i); {
+		case o.Action().Status != store.Updated:
+		case o.Handler() == "":
+			tasks = append(tasks, o)
+		default:
+			handlers = append(handlers, o)
+		}
+	}
+	if len(tasks) == 0 {
+		tasks = handlers
+	}
+	slices.Reverse(tasks)
+	return tasks
+}
+
+// maxWeighed bounds the work for a run that changed nearly everything.
+const maxWeighed = 64
+
+// steadiest keeps the candidates that the handler followed most steadily in other
+// runs, commands last. One miss is no proof: MQTT has no event for a handler that
+// was skipped.
+func steadiest(handler past.Sighting, candidates []past.Sighting) []past.Sighting {
+	if len(candidates) < 2 || len(candidates) > maxWeighed {
+		return candidates
+	}
+	missed, least := map[int]float64{}, 1.0
+	for _, s := range candidates {
+		with, without := handlerFollowed(handler, s)
+		missed[s.Index] = float64(without) / float64(with+without+1)
+		least = min(least, missed[s.Index])
+	}
+	kept := pick.All(candidates, func(s past.Sighting) bool { return missed[s.Index] == least })
+	isCommand := func(s past.Sighting) bool { return past.Stateless(s.Action()) }
+	return append(slices.DeleteFunc(slices.Clone(kept), isCommand), pick.All(kept, isCommand)...)
+}
+
+// handlerFollowed counts the other complete runs that made a change, by whether the handler ran.
+func handlerFollowed(handler, candidate past.Sighting) (with, without int) {
+	for v := range candidate.OtherChanges() {
+		switch {
+		case !v.Last(v.Like(candidate.Action()), past.Sighting.Changed).Found():
+		case len(v.Named(handler.Resource())) > 0:
+			with++
+		case v.Status == store.Success:
+			without++
+		}
+	}
+	return with, without
+}
+
+// runsUnprompted reports whether the runs nearby show the task to be no handler:
+// one has it with no change before it, or several all have it.
+func runsUnprompted(s past.Sighting) bool {
+	present, absent := 0, 0
+	for v := range s.Neighbours() {
+		switch twin := v.Last(v.Named(s.Resource()), past.Sighting.Found); {
+		case twin.Found() && len(notifierCandidates(twin)) == 0:
+			return true
+		case twin.Found():
+			present++
+		case v.Status == store.Success:
+			absent++
+		}
+	}
+	return present > 2 && absent == 0
+}

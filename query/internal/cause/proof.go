@@ -1,0 +1,158 @@
+package cause
+
+import (
+	"slices"
+
+	"runlog/query/internal/evidence"
+	"runlog/query/internal/past"
+	"runlog/query/internal/pick"
+	"runlog/store"
+)
+
+// prove returns the suspects that the record proves, and the others. Across a hole
+// in the record a proof is only likely.
+func prove(c *comparison, suspects []suspect) (proven, open []suspect) {
+	rivals := rivalry(suspects)
+	covered := len(c.effect.Unaccounted(effectTies(suspects))) == 0
+	for i, s := range suspects {
+		if readAndShown(s, covered) && !slices.ContainsFunc(rivals[i], func(r int) bool { return suspects[r].link >= s.link }) {
+			proven = append(proven, s.judged(c.proven(), "it was read for this resource, and "+tieEvidence(c, s)))
+		} else {
+			open = append(open, s)
+		}
+	}
+	if len(proven) == 0 && len(open) == 1 && c.whole() && suffices(c, open[0]) {
+		s := open[0]
+		return []suspect{s.judged(c.proven(), linkEvidence(s)+", and nothing else that it depends on changed")}, nil
+	}
+	return proven, open
+}
+
+func (c *comparison) proven() string {
+	if c.base.Doubt != "" {
+		return likely
+	}
+	return certain
+}
+
+// readAndShown reports whether the resource read a value, and that shows in what
+// it did. A value that only came or went can match by chance, unless covered says
+// that values account for every line.
+func readAndShown(s suspect, covered bool) bool {
+	switch {
+	case s.shift == nil || s.guessed || !s.tie.Shows() || s.place == inDeclaration:
+		return false
+	case s.tie.Strength == evidence.Content:
+		return s.link >= around
+	case s.place == inEffect && !covered && (len(s.tie.Gone) == 0 || len(s.tie.Come) == 0):
+		return false
+	}
+	return s.link == direct || s.link == within && (!s.tie.Short() || covered)
+}
+
+// whole reports whether all that reaches the resource is on record for both runs,
+// so that what did not change proves something.
+func (c *comparison) whole() bool {
+	for _, hook := range [...]string{"attributes", "data_bags", "cookbook_files", "sources"} {
+		if !c.traced(hook) || !c.Before.Hooked(hook) {
+			return false
+		}
+	}
+	// Others may have filled it, or written the file that it starts from.
+	if c.accumulates() && !c.sealed || c.editsInPlace() && len(c.found.Deviations) > 0 {
+		return false
+	}
+	// A lazy value may have changed unseen, and one that shows though it was not
+	// read has come by a way that is not on record.
+	read, effect := c.readValues(), c.index.Match(c.effect)
+	unseen := slices.ContainsFunc(effect.Values(), func(i int) bool {
+		tie := effect.Tie(i)
+		return read[i].link == unrecorded && tie.Strength >= evidence.Literal && !tie.Short()
+	})
+	for i := range read {
+		unseen = unseen || past.Opaque(c.Values[i].Old) || past.Opaque(c.Values[i].New)
+	}
+	return !unseen && (streak(c.Sighting) < 2 || streak(c.Sighting)-excused(c) < 2) && unknown(c).odds == 1
+}
+
+// suffices reports whether the one suspect could have made the change by itself.
+func suffices(c *comparison, s suspect) bool {
+	if s.link < around || s.guessed {
+		return false
+	}
+	if s.shift == nil || s.tie.Shows() || s.link == direct {
+		return true
+	}
+	_, stayed := precedents(c, s)
+	return stayed == 0 && s.Kind == kindAttribute && (s.carried || fit(s, c.effect.Lines) > oddsUnprinted)
+}
+
+func linkEvidence(s suspect) string {
+	switch {
+	case s.shift == nil:
+		return s.Evidence
+	case s.link == direct:
+		return "the resource read it"
+	}
+	return "it was read on the way to this resource"
+}
+
+func effectTies(suspects []suspect) []evidence.Tie {
+	var ties []evidence.Tie
+	for _, s := range pick.All(suspects, func(s suspect) bool { return s.tie.Shows() && s.place == inEffect }) {
+		ties = append(ties, s.tie)
+	}
+	return ties
+}
+
+// rivalry returns for each suspect those that account for the same text.
+func rivalry(suspects []suspect) [][]int {
+	const most = 16 // on one line
+	type line struct {
+		place place
+		index int
+	}
+	rivals, claims := make([][]int, len(suspects)), map[line][]int{}
+	for i, s := range suspects {
+		lines := s.tie.Lines
+		if s.tie.Strength == evidence.Content {
+			lines = []int{-1}
+		}
+		for _, n := range pick.All(lines, func(int) bool { return s.tie.Shows() }) {
+			at := line{s.place, n}
+			for _, j := range claims[at] {
+				if len(rivals[i]) < most && !slices.Contains(rivals[i], j) && s.tie.Competes(suspects[j].tie) {
+					rivals[i], rivals[j] = append(rivals[i], j), append(rivals[j], i)
+				}
+			}
+			if len(claims[at]) < most {
+				claims[at] = append(claims[at], i)
+			}
+		}
+	}
+	return rivals
+}
+
+func tieEvidence(c *comparison, s suspect) string {
+	where := "the diff"
+	if c.Action().Diff == "" {
+		where = "its properties"
+	}
+	switch {
+	case s.place == inName && s.shift.Kind == store.Attribute && past.Removes(c.Action()):
+		return "the resource is named after it"
+	case s.place == inName:
+		return "the resource is new, and is named after it"
+	case s.tie.Strength == evidence.Content:
+		return "the old and new checksums are those of the two values"
+	case s.tie.Key != "" && s.tie.Strength == evidence.Converted:
+		return "its key is in " + where
+	case s.tie.Strength == evidence.Converted:
+		return "both values are in " + where + ", converted"
+	case len(s.tie.Gone) == 0:
+		return "the new value is in " + where
+	case len(s.tie.Come) == 0:
+		return "the old value is in " + where
+	}
+	return "both values are in " + where
+}

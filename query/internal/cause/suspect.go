@@ -1,0 +1,59 @@
+package cause
+
+import (
+	"cmp"
+
+	"runlog/query/internal/evidence"
+	"runlog/query/internal/past"
+)
+
+// suspect is something that changed at the same time as the resource. Its
+// Certainty is "" until proof or guess gives it one.
+type suspect struct {
+	Cause
+	link link
+	// guessed says that the link runs through a filler that the record does not name.
+	guessed bool
+	// odds are those against a cause that is not on record.
+	odds float64
+	// mention marks one that is worth naming even if something else explains
+	// everything: a new version may have brought the new attribute.
+	mention bool
+
+	// The rest is for an attribute or a fact. value is its index in the delta.
+	shift *past.Shift
+	value int
+	// tie is with what shows of the change, which place names, and carried says
+	// that it shows in a declaration on the way there.
+	tie     evidence.Tie
+	place   place
+	carried bool
+}
+
+// link is how the record connects an input with the resource.
+type link int
+
+const (
+	unrecorded link = iota // there is no trace
+	loose                  // it can reach the resource, as any library can
+	around                 // its recipe read it, or a holder read a hash that has it
+	within                 // the resource read a hash that has it
+	direct                 // the resource read it, is made from it or is declared in it
+)
+
+// place is where a value shows.
+type place int
+
+const (
+	inEffect place = iota
+	inName
+	inDeclaration
+)
+
+// judged returns the suspect with a certainty, and what that rests on.
+func (s suspect) judged(certainty, evidence string) suspect {
+	s.Certainty, s.Evidence = certainty, evidence
+	return s
+}
+
+func heavierFirst(a, b suspect) int { return cmp.Compare(b.odds, a.odds) }

@@ -1,0 +1,153 @@
+package past
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"runlog/query/internal/pick"
+	"runlog/store"
+)
+
+// Delta is how the inputs of two runs differ.
+type Delta struct {
+	Before, After *View
+	// Values has the attributes and then the facts, each in the order of their names.
+	Values []Shift
+	// Cookbooks has versions, and Policy the name, the group and the revision.
+	Cookbooks, Recipes, Policy []store.InputChange
+	// Files and DataBags are known only where the drop-in saw them in both runs.
+	// Files leaves out a cookbook that came or went as a whole.
+	Files, DataBags           []store.InputChange
+	FilesKnown, DataBagsKnown bool
+}
+
+// Shift is an attribute or a fact whose value differs.
+type Shift struct {
+	store.InputChange
+	// Old and New are JSON, or "" where a run lacks it.
+	Old, New string
+	Keys     []string
+	// Entry is the index of the first key that one of the runs lacks, for a value
+	// that came or went.
+	Entry int
+}
+
+// Spelt returns the path as a sentence has it.
+func (s Shift) Spelt() string { return cmp.Or(cmp.Or(s.After, s.Before).Quoted, s.Name) }
+
+// Delta compares the inputs of two runs.
+func (p *Past) Delta(before, after *View) *Delta {
+	key := [2]string{before.ID, after.ID}
+	if d := p.deltas[key]; d != nil {
+		return d
+	}
+	d := &Delta{Before: before, After: after}
+	// A run that never converged lacks much, which is no sign that it has gone.
+	whole := Measured(before.Run) && Measured(after.Run)
+	for _, in := range p.R.DiffInputs(before.Run, after.Run) {
+		switch {
+		case !whole && (in.Before == nil || in.After == nil):
+		case in.Kind == store.Attribute || in.Kind == store.Fact:
+			d.addValue(in)
+		case in.Kind == store.Cookbook:
+			d.Cookbooks = append(d.Cookbooks, in)
+		case in.Kind == store.Recipe:
+			d.Recipes = append(d.Recipes, in)
+		case in.Kind == store.Policy:
+			d.Policy = append(d.Policy, in)
+		}
+	}
+	d.addTraces(whole)
+	if len(p.deltas) == maxViews {
+		clear(p.deltas)
+	}
+	p.deltas[key] = d
+	return d
+}
+
+// ValueOf returns an input's value, and "" for nil.
+func ValueOf(in *store.Input) string {
+	if in == nil {
+		return ""
+	}
+	return in.Value
+}
+
+func (d *Delta) addValue(in store.InputChange) {
+	s := Shift{InputChange: in, Old: WithoutAddresses(ValueOf(in.Before)), New: WithoutAddresses(ValueOf(in.After)),
+		Keys: cmp.Or(in.After, in.Before).Keys()}
+	if s.Old == s.New {
+		return
+	}
+	if in.Kind == store.Attribute && (in.Before == nil || in.After == nil) {
+		lacking := d.Before.Inputs()
+		if in.After == nil {
+			lacking = d.After.Inputs()
+		}
+		// An empty hash that was filled has not gone, nor has one come that was emptied.
+		if s.Old+s.New == "{}" && len(Under(lacking, in.Name)) > 0 {
+			return
+		}
+		for s.Entry < len(s.Keys)-1 && len(Under(lacking, strings.Join(s.Keys[:s.Entry+1], "."))) > 0 {
+			s.Entry++
+		}
+	}
+	d.Values = append(d.Values, s)
+}
+
+// Under returns the attributes below a dotted path, or else the one at it.
+func Under(inputs store.Inputs, path string) store.Inputs {
+	at := func(name string) int {
+		i, _ := slices.BinarySearchFunc(inputs, &store.Input{Kind: store.Attribute, Name: name}, store.CompareInputs)
+		return i
+	}
+	if below := inputs[at(path+"."):at(path+"/")]; len(below) > 0 {
+		return below
+	}
+	return inputs[at(path):at(path+"\x00")]
+}
+
+func (d *Delta) addTraces(whole bool) {
+	both := func(hook string) bool { return d.Before.Hooked(hook) && d.After.Hooked(hook) }
+	if d.FilesKnown, d.DataBagsKnown = both("cookbook_files"), both("data_bags"); !d.FilesKnown && !d.DataBagsKnown {
+		return
+	}
+	changes := pick.All(d.Before.Trace().Inputs.Diff(d.After.Trace().Inputs), func(in store.InputChange) bool {
+		return whole || in.Before != nil && in.After != nil
+	})
+	for _, in := range changes {
+		cookbook, _, _ := strings.Cut(in.Name, "/")
+		loaded := func(v *View) bool { return !whole || v.Inputs().Find(store.Cookbook, cookbook) != nil }
+		switch {
+		case in.Kind == store.CookbookFile && d.FilesKnown && loaded(d.Before) && loaded(d.After):
+			d.Files = append(d.Files, in)
+		case in.Kind == store.DataBag && d.DataBagsKnown:
+			d.DataBags = append(d.DataBags, in)
+		}
+	}
+}
+
+// Covered returns the indexes of the Values that a read of a dotted path takes in:
+// those at it and below it, and one that a hash above it has become.
+func (d *Delta) Covered(path string) (indexes []int) {
+	const most = 256
+	for _, kind := range [...]store.InputKind{store.Attribute, store.Fact} {
+		at := func(name string) int {
+			i, _ := slices.BinarySearchFunc(d.Values, name, func(s Shift, name string) int {
+				return cmp.Or(cmp.Compare(s.Kind, kind), strings.Compare(s.Name, name))
+			})
+			return i
+		}
+		span := func(from, to string) {
+			for i, end := at(from), at(to); i < end && len(indexes) < most; i++ {
+				indexes = append(indexes, i)
+			}
+		}
+		span(path+".", path+"/")
+		for above := path; above != ""; above = above[:max(0, strings.LastIndexByte(above, '.'))] {
+			span(above, above+"\x00")
+		}
+	}
+	return indexes
+}

@@ -97,20 +97,31 @@ const maxNoise = 128
 // isNoise matches a generated password with punctuation in it, which could
 // otherwise pass for code, a path or several settings: T[1R$lI}@50]jJ.
 func isNoise(v string) bool {
-	const shortest, longestWord = 8, 5
-	if len(v) < shortest || len(v) > maxNoise || !has(v, isLower) || !has(v, isUpper) || strings.ContainsAny(v, " \t\n\"'") ||
-		!strings.ContainsAny(v, "!#$%&()*;<=>?@[]^{|}~") {
-		return false
-	}
-	runs := 0
+	const shortest = 8
+	return len(v) >= shortest && len(v) <= maxNoise && has(v, isLower) && has(v, isUpper) && !strings.ContainsAny(v, " \t\n\"'") &&
+		strings.ContainsAny(v, "!#$%&()*;<=>?@[]^{|}~") && 2*runsIn(v, longestRandomRun) > len(v)
+}
+
+// isRandom matches what can only be a password, a token or an id: Zq7X9mK2pw.
+func isRandom(v string) bool {
+	const shortest = 10
+	return len(v) >= shortest && has(v, isDigit) && has(v, isUpper) && has(v, isLower) && 5*runsIn(v, longestRandomRun+len(v)/10) >= 2*len(v) &&
+		lookOf(v) == generated && !isPublicKey(v)
+}
+
+// longestRandomRun is how many characters of one kind may come in a row and not be a word.
+const longestRandomRun = 5
+
+// runsIn counts the runs of one kind of character, and is 0 if one is too long.
+func runsIn(v string, longest int) (runs int) {
 	for i := 0; i < len(v); runs++ {
 		end := max(skip(v, i, isLower), skip(v, i, isUpper), skip(v, i, isDigit), i+1)
-		if end-i > longestWord {
-			return false
+		if end-i > longest {
+			return 0
 		}
 		i = end
 	}
-	return 2*runs > len(v)
+	return runs
 }
 
 // isDistinct reports whether a value is so unlike ordinary text that it can be

@@ -31,7 +31,8 @@ leave pattern password = example\b
 		check(t, m, Context{Path: path}, marked)
 	}
 	for _, c := range []struct{ key, value, want string }{
-		{"app", `{"licence":{"seats":5,"owner":"bob"},"parser":{"token":"abc"}}`, `{"licence":{"seats":"********","owner":"bob"},"parser":{"token":"abc"}}`},
+		{"app", `{"licence":{"seats":5,"owner":"bob"},"parser":{"token":"abc"}}`,
+			`{"licence":{"seats":"********","owner":"bob"},"parser":{"token":"abc"}}`},
 		{"app.sublicence", `"x"`, `"x"`},
 		{"note", `"see ACME-7"`, `"see ********"`},
 	} {

@@ -173,7 +173,8 @@ func BenchmarkGrowth(b *testing.B) {
 	m := NewMasker(Known{Values: []string{"hunter-22"}, Marked: []string{"abc"}}, nil)
 	for _, piece := range []string{"workers 4\n", "key=", `key="`, "password ", "mysql ", "mysql; ", "ldapadd -w ", "user a ", "a:", "&token=ab", " password=x;", "<password>a", "\"token\":[\"a\",",
 
-		"://", "$6$", "<key>", "name=key value=", "token=[", "password: |\n ", "hunter-22", "a.", "\\\"", "-----BEGIN ", "curl \\\n"} {
+		"://", "$6$", "<key>", "name=key value=",
+		"token=[", "password: |\n ", "hunter-22", "a.", "\\\"", "-----BEGIN ", "curl \\\n"} {
 		b.Run(piece, func(b *testing.B) {
 			var spent [2]time.Duration
 			for b.Loop() {

@@ -28,6 +28,9 @@ type shape struct {
 	pattern string
 	// input says that pattern is for the lines of the command's here document.
 	input bool
+	// random takes a group only if it looks random. Such a row needs no words, commands
+	// or files: it is then tried on a line that has a random word.
+	random bool
 	// harmless says that what pattern matches only looks like an assignment.
 	harmless bool
 
@@ -61,9 +64,15 @@ func (s *shape) regexp() *regexp.Regexp {
 	return s.compiled
 }
 
+// randomWord is the key in shapesByWord that stands for any random word.
+const randomWord = ""
+
 var shapesByWord = sync.OnceValue(func() map[string][]*shape {
 	index := make(map[string][]*shape, 2*len(shapes))
 	for i := range shapes {
+		if row := &shapes[i]; row.random && row.files == "" {
+			index[randomWord] = append(index[randomWord], row)
+		}
 		for word := range strings.FieldsSeq(shapes[i].words + " " + shapes[i].commands) {
 			index[word] = append(index[word], &shapes[i])
 		}
@@ -104,7 +113,14 @@ func (m *lineMatch) word(w word) {
 }
 
 func rowsOf(w word) []*shape {
-	return lookUp(shapesByWord(), strings.TrimSuffix(strings.TrimLeft(w.name(), "-"), ".exe"))
+	switch name := strings.TrimSuffix(strings.TrimLeft(w.name(), "-"), ".exe"); {
+	case name == "":
+		return nil
+	case isRandom(name):
+		return shapesByWord()[randomWord]
+	default:
+		return lookUp(shapesByWord(), name)
+	}
 }
 
 func (m *lineMatch) try(row *shape, w word) {
@@ -195,7 +211,7 @@ func (m *lineMatch) match(row *shape, in span) {
 				continue
 			}
 			for i := 2; i < len(found); i += 2 {
-				if found[i] >= 0 {
+				if found[i] >= 0 && (!row.random || isRandom(m.text[from+found[i]:from+found[i+1]])) {
 					m.addSecret(span{from + found[i], from + found[i+1]}, to)
 				}
 			}

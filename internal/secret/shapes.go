@@ -40,8 +40,9 @@ var shapes = []shape{
 	{words: "com2sec com2sec6", pattern: `^#?com2sec6? (?:-Cn \S+ )?\S+ \S+ SECRET$`},
 	{words: "trapsink trap2sink informsink", pattern: `^(?:trap2?|inform)sink \S+ SECRET`},
 	{words: "createuser", pattern: `^#?createUser (?:-e \S+ )?\S+ (?i:MD5|SHA\S*) SECRET(?: (?i:DES|AES\S*)(?: SECRET)?)?`},
+	{words: "proxy", pattern: `^proxy (?:\S+ )*-v ?(?:1|2c) -c SECRET`},
 	{words: "snmp-server", pattern: `^snmp-server (?:community|host \S+ (?:traps )?version \w+) SECRET`},
-	{words: "stats", pattern: `\bstats auth [^\s:]+:(\S+)`},
+	{words: "stats", pattern: `\bstats auth [^\s:]+:([^\s"]+)`},
 	{words: "insecure-password", pattern: `\binsecure-password SECRET`},
 	{words: "sentinel", pattern: `^sentinel (?:auth-pass \S+|sentinel-pass) SECRET`},
 	{words: "user setuser", pattern: `(?i:^user|\bsetuser) \S+ (?:[^\s>#]\S* )*['"]?(?:>([^\s'"]+)|#(\w{64}))(?: >(\S+))?`},
@@ -78,14 +79,15 @@ var shapes = []shape{
 
 	// HTTP.
 	{words: "authorization proxy-authorization http_authorization",
-		pattern: `(?i)authorization\\?["']?\]?(?:\s*(?:=>|[:=,])\s*| )\\?["']?(?:basic|bearer|token|apikey|splunk|bot|geniekey|ssws|negotiate|ntlm) ([\w.~+/=:-]+)`},
+		pattern: `(?i)authorization\\?["']?\]?(?:\s*(?:=>|[:=,])\s*| )\\?["']?` + schemes + ` ([\w.~+/=:-]+)`},
 	{words: "authorization proxy-authorization http_authorization", harmless: true,
-		pattern: `(?i)authorization\W+(?:basic|bearer|token|apikey|splunk|bot|geniekey|ssws|negotiate|ntlm)\b.*`},
+		pattern: `(?i)authorization\W+` + schemes + `\b.*`},
 	{words: "bearer", pattern: `\bBearer ([\w.~+/-]*\d[\w.~+/=-]*)`},
 	{words: "cookie set-cookie", pattern: `\bCookie:\s*[\w.-]+=([^\s;"']+)`},
 	{words: "sig signature x-amz-signature x-goog-signature code", pattern: `(?i)[?&](?:sig|(?:x-\w+-)?signature|code)=([\w%+/=-]{12,})`},
 
 	// Connection strings and webhooks.
+	{words: "static", pattern: `password_maps\s*=\s*static:[^\s:]+:(\S+)`},
 	{words: "thin oci", pattern: `:(?:thin|oci):[\w$#]+/("[^"]+"|[^\s@]+)@`},
 	{words: "tcp unix tcp4 tcp6", pattern: `[\w.-]+:([^\s"'/]\S*)@(?:tcp[46]?|unix)\(`},
 	{words: "hooks.slack.com", pattern: `hooks\.slack\.com/(?:services|workflows|triggers)/(?:\w+/){1,3}([\w-]+)`},
@@ -133,7 +135,7 @@ var shapes = []shape{
 	{commands: "dscl", pattern: ` -passwd \S+ SECRET`},
 	{commands: "prosodyctl ejabberdctl", pattern: ` (?:register|change_password) \S+ \S+ SECRET`},
 	{commands: "add-user.sh", options: "-p"},
-	{commands: "pdbedit passwd smbpasswd kinit", pattern: `<<<\s*\$?SECRET`},
+	{commands: "pdbedit passwd smbpasswd kinit elasticsearch-keystore", pattern: `<<<\s*\$?SECRET`},
 	{commands: "x11vnc", options: "-storepasswd"},
 	{commands: "grafana-cli", pattern: ` reset-admin-password SECRET`},
 
@@ -156,10 +158,12 @@ var shapes = []shape{
 	{commands: "etcdctl", pattern: ` (?:--user[=\s]+|-u |user add )["']?[^\s:]+:([^\s"']+)`},
 
 	// Commands for directories.
-	{commands: "ldapsearch ldapadd ldapmodify ldapdelete ldapmodrdn ldapwhoami ldapcompare ldappasswd dsconf dsidm ipa-getkeytab", options: "-w"},
+	{commands: "ldapsearch ldapadd ldapmodify ldapdelete ldapmodrdn ldapwhoami ldapcompare ldappasswd dsconf dsidm ipa-getkeytab smbpasswd",
+		options: "-w"},
 	{commands: "ldapsearch ldapadd ldapmodify ldapdelete ldapwhoami ldappasswd", pattern: `\s-w([^\s"'=]+)`},
 	{commands: "ldappasswd slappasswd", options: "-s -a"},
 	{commands: "ipa-client-install ipa-replica-install kadmin", options: "-w"},
+	{commands: "ipa", pattern: `^ passwd \S+ SECRET`},
 	{commands: "ipa-server-install", options: "-p -a"},
 	{commands: "kadmin kadmin.local", options: "-pw"},
 	{commands: "kdb5_util", options: "-P"},
@@ -189,6 +193,8 @@ var shapes = []shape{
 	{commands: "racadm ncftpget ncftpput", options: "-p"},
 	{commands: "snmpget snmpgetnext snmpwalk snmpbulkwalk snmpbulkget snmpset snmptrap snmpinform snmptable trapsess", options: "-c -A -X"},
 	{commands: "net-snmp-create-v3-user", options: "-A -X"},
+	{commands: "check_mysql check_pgsql check_mysql_query check_radius", options: "-p"},
+	{commands: "check_ldap", options: "-P"},
 	{commands: "check_snmp", options: "-C -A -X"},
 	{commands: "openssl", pattern: `\bpass:([^\s"']+)| -[kK] SECRET|^ passwd (?:-salt \S+ |-\S+ )*SECRET`},
 	{commands: "ssh-keygen", options: "-N -P"},
@@ -204,6 +210,15 @@ var shapes = []shape{
 	{commands: "pcs", with: "auth", options: "-p"},
 	{commands: "pro ua", pattern: `^ attach (\w{16,})`},
 
+	// A random word, where the place alone would not tell.
+	{random: true, pattern: `[a-z]\d?:([a-zA-Z\d!#%+][^\s:"'@/,;<>]*)(?:$|[\s"'@,;])| : \S+ : (\S+)$`},
+	{random: true, pattern: `(?:^|\s)(?:-[pPwaAkK]|-ap|-pw) ["']?([^\s"'/]+)(?:$|[\s"'])`},
+	{random: true, pattern: `://[^\s"']*(?:hook|alert|notif|integration|trigger)[^\s"']*?/([\w-]{10,})(?:/[\w-]{1,9})?(?:$|[\s"'?])`},
+	{random: true, pattern: `(?i)(?:login|auth|authenticate|bind)=?\s?\(\s*(?:ARG\s*,\s*)?["']([^"']+)["']\s*\)`},
+	{random: true, pattern: `\b(?:auth (?:md5|sha)|priv (?:des|aes)(?: \d+)?) (\S+)`},
+	{random: true, files: "*passw* *secret* *creds* *credential* *token* *keyfile* *.auth auth.* pcp.conf",
+		pattern: `(?:^|[\s:=,"'])([^\s:=,"'(]+=*)(?:$|[\s:,"'])`},
+
 	// Settings that only look like a secret's assignment.
 	{words: "passwd", harmless: true,
 		pattern: `^[-+#\s]*passwd:(?:\s*(?:` + nameServices + `|\[[^\]]*\]))+`},
@@ -212,6 +227,9 @@ var shapes = []shape{
 	{words: "password", harmless: true, pattern: `^[-+#\s]*password (?:required|requisite|sufficient|optional|include|substack|\[)\S*`},
 	{words: "passwd", harmless: true, pattern: `^passwd: (?:password|user|authentication|permission)\b.*`},
 }
+
+// schemes start the value of an Authorization header.
+const schemes = `(?:basic|bearer|token|apikey|splunk|bot|geniekey|ssws|negotiate|ntlm)`
 
 // nameServices are what nsswitch.conf lists after passwd.
 const nameServices = "files|compat|sss|ldap|nisplus|nis|systemd|winbind|db|cache|extrausers|altfiles|hesiod|mymachines"

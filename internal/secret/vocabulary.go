@@ -41,7 +41,7 @@ var wordsByRole = []struct {
 		vault wep wpa write`},
 	{publicWord, `public pub authorized registry reg primary foreign unique sort partition cache index hot apt gpg pgp repo
 		topology time trusted request control label tag row column shard group hash map message idempotency lookup
-		fastcgi uwsgi scgi grpc memcached one two first second single multi fsck by bgp ext large nonce csrf next page initial`},
+		fastcgi uwsgi scgi grpc memcached one two first second single multi fsck by bgp ext large csrf next page initial`},
 	{switchWord, `use uses require requires required allow permit enable disable ask prompt has is no show hide force
 		generate manage ignore skip check verify max min num buflen store save remember empty send`},
 	{carrierWord, `hash hashed base data content contents value string str text plain plaintext clear cleartext crypt crypted

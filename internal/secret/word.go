@@ -53,9 +53,14 @@ func (w word) within(n int) word {
 	return w
 }
 
-// tokenEnd finds the next blank, but looks no further than noise can be long.
+// tokenEnd finds the next blank, or the separator before it. It looks no further
+// than noise can be long.
 func (w word) tokenEnd(i int) int {
-	return skip(w.line[:min(len(w.line), i+maxNoise+1)], i, not(isBlank))
+	end := skip(w.line[:min(len(w.line), i+maxNoise+2)], i, not(isBlank))
+	if end > i && isIn(";,", w.line[end-1]) {
+		return end - 1
+	}
+	return end
 }
 
 // form is how a value is given to a name.
@@ -91,8 +96,8 @@ func (w word) value() (span, form) {
 		return w.valueAt(after(2), true), colon
 	case at == end && strings.HasPrefix(rest, "=") && isNoise(w.line[at+1:w.tokenEnd(at+1)]):
 		return w.valueAt(at+1, false), equals
-	case at > end && w.first && isNoise(rest) && !isIn("=:", rest[0]):
-		return span{at, len(w.line)}, spaced
+	case at > end && w.first && w.tokenEnd(at) >= len(w.line)-1 && isNoise(w.line[at:w.tokenEnd(at)]) && !isIn("=:", rest[0]):
+		return span{at, w.tokenEnd(at)}, spaced
 	case startsWithOneOf(rest, "::", "==", "://", "=~"):
 	case startsWithOneOf(rest, "||=", "??=", "<<<"):
 		return w.valueAt(after(3), false), equals

@@ -100,6 +100,16 @@ func TestOldArchiveIsMaskedByTodaysRules(t *testing.T) {
 	}
 }
 
+// The item has the user shopper, a word, a code and a number, under keys that say nothing.
+func TestValuesOfAnEncryptedDataBag(t *testing.T) {
+	from := fixture("secrets/encrypted-bag.json.gz")
+	shown := everythingShown(t, "--from", from)
+	showsNone(t, shown, "walrus", "narwhal", "zz8Tk", "n 4711", "n 4712", "Inline4712", "Xy77", "/srv/"+secret.Mask)
+	showsAll(t, shown, "directory[/srv/shopper]", " port 80")
+	showsAll(t, mustRun(t, "why", "execute[echo ******** > /dev/null]", "--from", from), "template[/srv/shopper/app.conf] notified it")
+	showsAll(t, mustRun(t, "why", "/srv/shopper/app.conf", "--reveal", "--from", from), "-walrus", "+narwhal", "+n 4712")
+}
+
 func TestCommandThatNeverRanIsMasked(t *testing.T) {
 	args := []string{"show", "--status", "unprocessed", "--json", "--from", fixture("secrets/mixed.json")}
 	if got := gjson.Get(mustRun(t, args...), "resources.#.command").Raw; got != `["********","********"]` {

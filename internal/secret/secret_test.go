@@ -171,7 +171,7 @@ func BenchmarkThousandsOfSecrets(b *testing.B) {
 // That is 1 where time is in proportion to the text.
 func BenchmarkGrowth(b *testing.B) {
 	m := NewMasker(Known{Values: []string{"hunter-22"}, Marked: []string{"abc"}}, nil)
-	for _, piece := range []string{"workers 4\n", "key=", `key="`, "password ", "mysql ", "mysql; ", "ldapadd -w ", "user a ", "a:", "&token=ab", " password=x;", "<password>a", "\"token\":[\"a\",",
+	for _, piece := range []string{"workers 4\n", "key=", `key="`, "password ", "mysql ", "mysql; ", "ldapadd -w ", "user a ", "a:", "a:Zq7X9mK2pw ", "://hook/Zq7X9mK2pw", "&token=ab", " password=x;", "<password>a", "\"token\":[\"a\",",
 
 		"://", "$6$", "<key>", "name=key value=",
 		"token=[", "password: |\n ", "hunter-22", "a.", "\\\"", "-----BEGIN ", "curl \\\n"} {

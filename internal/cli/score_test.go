@@ -40,13 +40,15 @@ func isDropIn(line []byte) bool { return bytes.HasPrefix(line, []byte(`{"message
 // trueCause is one of the causes that the script behind a history brought about.
 type trueCause struct {
 	Kind, Attribute, Cookbook string
+	DataBag                   string `json:"data_bag"`
 	// Secondary marks the release that carried an attribute, and Unrecorded an
 	// edit with no version bump.
 	Secondary, Unrecorded bool
 }
 
 func (c trueCause) is(said query.Cause) bool {
-	return said.Kind == c.Kind && (c.Kind != "attribute" || said.Attribute == c.Attribute) && (c.Kind != "cookbook" || said.Cookbook == c.Cookbook)
+	return said.Kind == c.Kind && (c.Kind != "attribute" || said.Attribute == c.Attribute) && (c.Kind != "cookbook" || said.Cookbook == c.Cookbook) &&
+		(c.DataBag == "" || said.DataBag == c.DataBag)
 }
 
 func TestWhyAgainstKnownCauses(t *testing.T) {
@@ -80,6 +82,27 @@ func TestWhyAgainstKnownCauses(t *testing.T) {
 				t.Errorf("confident of %.0f%% of the changes, want %.0f%%", 100*share, 100*c.confident)
 			}
 		})
+	}
+}
+
+// The community node is other people's cookbooks, and so is not in the project.
+func TestWhyOnCommunityCookbooks(t *testing.T) {
+	const folder = "../../shared/samples/community/"
+	if _, err := os.Stat(fixture(folder)); err != nil {
+		t.Skip("the shared samples are not here")
+	}
+	for _, log := range []string{fixture(folder + "data-collector.json.gz"), withoutDropIn(t, folder+"data-collector.json.gz")} {
+		db := archiveOf(t, log)
+		for _, line := range fixtureLines(t, folder+"causes.jsonl") {
+			judge(t, db, line)
+		}
+		dropped := slices.DeleteFunc(runlogJSON[[]query.File](t, db, "files"), func(f query.File) bool { return f.State != "dropped" })
+		var paths []string
+		for _, f := range dropped {
+			paths = append(paths, f.Path)
+		}
+		slices.Sort(paths)
+		wantEqual(t, "dropped", strings.Join(paths, " "), "/etc/cron.d/aide /etc/nginx/conf.http.d/blog.conf /etc/ntp.conf /var/log/ntpstats/")
 	}
 }
 

@@ -138,16 +138,21 @@ func showsMore(a, b *comparison) bool {
 	return shown(a) > shown(b)
 }
 
-// decide has proof settle what it can, and guess the rest.
+// decide returns the causes that judge finds.
 func decide(c *comparison) []Cause {
-	code := cookbooks(c)
-	suspects := slices.Concat(withoutDefaults(c, attributes(c), code), code, dataBags(c), runListed(c), policyRevision(c))
-	proven, open := prove(c, suspects)
 	var causes []Cause
-	for _, s := range slices.Concat(proven, guess(c, proven, append(open, everyRun(c)...))) {
+	for _, s := range judge(c) {
 		causes = append(causes, s.Cause)
 	}
 	return causes
+}
+
+// judge has proof settle what it can, and guess the rest.
+func judge(c *comparison) []suspect {
+	code := cookbooks(c)
+	suspects := slices.Concat(withoutDefaults(c, attributes(c), code), code, dataBags(c), runListed(c), policyRevision(c))
+	proven, open := prove(c, suspects)
+	return slices.Concat(proven, guess(c, proven, append(open, everyRun(c)...)))
 }
 
 // Bounds on how many notifiers and children an explanation follows.

@@ -16,7 +16,7 @@ module ::RunlogDropIn
       node.rb node/ decorator/ dsl/platform_introspection.rb dsl/declare_resource.rb resource_collection.rb
     ].freeze
     # At least this many frames of this file lie above any caller.
-    OWN_FRAMES = 5
+    OWN_FRAMES = 8
     MAX_FRAMES = 64
 
     # The folder of Chef's own code, with a slash at its end.
@@ -54,7 +54,8 @@ module ::RunlogDropIn
     # but Chef's. It is nil when Chef made the call, unless through_chef.
     def site(through_chef: false)
       inner = nil
-      each_frame do |frame, kind|
+      each_frame do |frame|
+        kind = @kinds[frame.path]
         next if kind == :helper || (kind == :chef && through_chef && !inner)
         break if kind == :chef
 
@@ -66,10 +67,10 @@ module ::RunlogDropIn
 
     private
 
-    def each_frame
+    def each_frame(&block)
       depth = OWN_FRAMES
-      while depth < MAX_FRAMES && (frames = caller_locations(depth, 5)) && !frames.empty?
-        frames.each { |frame| yield frame, @kinds[frame.path] }
+      while depth < MAX_FRAMES && (frames = caller_locations(depth, 4)) && !frames.empty?
+        frames.each(&block)
         depth += frames.size
       end
     end

@@ -47,6 +47,11 @@ module ::RunlogDropIn
       end
     end
 
+    # Whether anybody would be credited with a read. Most are Chef's own.
+    def reading?
+      run&.reads&.scope
+    end
+
     def complain(what, error)
       Chef::Log.warn("runlog #{what}: #{why(error)}")
     rescue Fault
@@ -73,7 +78,7 @@ module ::RunlogDropIn
     end
 
     def label(resource)
-      text("#{resource.resource_name}[#{Lazies.quiet.value(resource, :name)}]")
+      text("#{resource.resource_name}[#{Lazies.current.value(resource, :name)}]")
     end
 
     def nanoseconds(time)

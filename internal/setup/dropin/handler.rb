@@ -6,6 +6,8 @@ module ::RunlogDropIn
   class Handler
     # Joining Chef 16's action collection would have it evaluate lazy properties.
     UNHEARD = %i[run_start action_collection_registration].freeze
+    # On these, listeners describe resources.
+    DESCRIBING = /_failed\z|\Arecipe_not_found\z|\Arun_completed\z/.freeze
 
     def self.build
       require "delegate"
@@ -54,7 +56,8 @@ module ::RunlogDropIn
 
     # Like Chef, passes no more arguments than the listener takes.
     def tell(method, args)
-      @run.lazies.quietly { method.call(*(method.arity.negative? ? args : args.take(method.arity))) }
+      args = args.take(method.arity) unless method.arity.negative?
+      DESCRIBING.match?(method.name) ? @run.lazies.quietly { method.call(*args) } : method.call(*args)
     rescue Fault => e
       RunlogDropIn.complain("could not record #{method.name}", e)
     end

@@ -19,13 +19,16 @@ module ::RunlogDropIn
       end
     end
 
-    # Of Chef::Property.
-    module Property
+    # Of Chef::Property. It slows each use of one, so Lazies#quietly puts it in.
+    module Getter
       def get(resource, nil_set: false)
         quiet = Lazies.quiet
         quiet ? quiet.recall_property(resource, self) { nil } : super
       end
+    end
 
+    # Of Chef::Property.
+    module Property
       private
 
       def stored_value_to_output(resource, value)

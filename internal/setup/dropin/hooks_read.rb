@@ -16,6 +16,8 @@ module ::RunlogDropIn
     module Top
       def [](key)
         value = super
+        return value unless RunlogDropIn.reading?
+
         RunlogDropIn.record("attributes") { |run| run.reads.key(nil, key, value) if __node__.equal?(run.node) }
         value
       end
@@ -25,6 +27,8 @@ module ::RunlogDropIn
     module Inner
       def [](*args)
         value = super
+        return value unless RunlogDropIn.run&.reads&.placed?(self)
+
         RunlogDropIn.record("attributes") { |run| run.reads.key(self, args.first, value) }
         value
       end
@@ -68,7 +72,12 @@ module ::RunlogDropIn
       overlay(mash, Inner)
       after("attributes", mash, :fetch) { |run, hash, (key), value| run.reads.key(hash, key, value) }
       after("attributes", mash, *present(mash, PROBES)) { |run, hash, (key)| run.reads.probe(hash, key) }
-      before("attributes", mash, *present(mash, WHOLE)) { |run, hash| run.reads.whole(hash) }
+      wrap(mash, present(mash, WHOLE)) do
+        proc do |*args, &block|
+          RunlogDropIn.record("attributes") { |run| run.reads.whole(self) } if RunlogDropIn.run&.reads&.placed?(self)
+          super(*args, &block)
+        end
+      end
       # The encoder is in C, and calls none of the hash's methods.
       before("attributes", Chef::JSONCompat.singleton_class, :to_json) { |run, _, args| run.reads.whole(args.first) }
     end

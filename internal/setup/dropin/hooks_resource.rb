@@ -12,7 +12,7 @@ module ::RunlogDropIn
         notification = args.first
         next run.touches.queued(notification.resource, notification.action) if run.touches.queueing
 
-        run.lazies.quietly { run.notifiers.add(notification, context.delayed_actions) }
+        run.notifiers.add(notification, context.delayed_actions)
       end
     end
 

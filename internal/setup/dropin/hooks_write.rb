@@ -34,8 +34,8 @@ module ::RunlogDropIn
     def hashes
       mash = Chef::Node::VividMash
       overlay(mash, Assignment)
-      after("writes", mash, *BY_KEYS) do |run, hash, (other)|
-        run.writes.changed(hash, Hash.instance_method(:keys).bind(other).call) if hash.__path__ && other.is_a?(Hash)
+      once_built(mash, BY_KEYS) do |run, hash, (other)|
+        run.writes.changed(hash, Hash.instance_method(:keys).bind(other).call) if other.is_a?(Hash)
       end
       around(mash, *present(mash, IN_BULK)) { |run, hash, &chefs| compare(run, hash, &chefs) }
     end
@@ -53,7 +53,18 @@ module ::RunlogDropIn
     def arrays
       type = Chef::Node::AttrArray
       mutators = present(type, type::MUTATOR_METHODS | %i[<< delete])
-      after("writes", type, *mutators) { |run, array| run.writes.altered(array) if array.__path__ }
+      once_built(type, mutators) { |run, array| run.writes.altered(array) }
+    end
+
+    # Is after, but costs next to nothing for the many calls that only build.
+    def once_built(type, names, &note)
+      wrap(type, names) do
+        proc do |*args, &block|
+          result = super(*args, &block)
+          RunlogDropIn.record("writes") { |run| note.call(run, self, args) } if __path__
+          result
+        end
+      end
     end
 
     def levels

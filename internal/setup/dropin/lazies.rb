@@ -29,6 +29,7 @@ module ::RunlogDropIn
     # Within the block, a lazy value or a property gives what Chef last got, or nil.
     def quietly
       outer = Thread.current[QUIET]
+      Chef::Property.prepend(LazyHooks::Getter) unless Chef::Property.include?(LazyHooks::Getter)
       Thread.current[QUIET] = self
       yield
     ensure

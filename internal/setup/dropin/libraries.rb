@@ -7,7 +7,7 @@ module ::RunlogDropIn
     class << self
       # Traces each library that is compiled from now on.
       def watch
-        @watch ||= TracePoint.new(:script_compiled) { |point| compiled(point) }.tap(&:enable)
+        @watch ||= TracePoint.new(:script_compiled) { |point| compiled(point) unless point.eval_script }.tap(&:enable)
       end
 
       private
@@ -15,7 +15,7 @@ module ::RunlogDropIn
       def compiled(point)
         RunlogDropIn.record("libraries") do |run|
           code = point.instruction_sequence
-          trace(code) if run.callers.kind(code.path) == :library && !point.eval_script
+          trace(code) if run.callers.kind(code.path) == :library
         end
       end
 

@@ -55,6 +55,11 @@ module ::RunlogDropIn
       @loading = outer
     end
 
+    # Whether a read of the hash would count. It does not for those that Chef is merging.
+    def placed?(hash)
+      @scope && @places.key?(hash)
+    end
+
     def note(name, site)
       @scope&.use(name, site, written)
     end

@@ -51,7 +51,9 @@ module ::RunlogDropIn
     end
 
     def after(action, hide)
-      %w[skipped failed unprocessed].include?(action.status) ? {} : state(action.after || action.resource, hide)
+      return {} if %w[skipped failed unprocessed].include?(action.status)
+
+      state(action.after || (action.resource unless hide), hide)
     end
 
     def delta(action, hide)

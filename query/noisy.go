@@ -56,25 +56,28 @@ func (q *Query) Noisy(w Window) (Survey[Noisy], error) {
 	var all []*noise
 	// Every job of Ganeti's is an order to change something.
 	for _, t := range pick.All(timelines, func(t *store.Timeline) bool { return t.Tool != store.Ganeti }) {
-		var counts tallies[noise]
-		runs := out.span(q, t, w)
-		for _, run := range runs {
-			actions := q.r.Actions(run)
-			for i, n := range counts.of(actions) {
-				n.count(run, actions[i], i)
-			}
-		}
-		for _, n := range pick.All(counts.all, q.isNoisy) {
-			if q.countHidden(n, runs); q.isNoisy(n) {
-				all = append(all, n)
-			}
-		}
+		all = append(all, q.noiseIn(out.span(q, t, w))...)
 	}
 	slices.SortStableFunc(all, func(a, b *noise) int {
 		return cmp.Or(cmp.Compare(b.share(), a.share()), b.changed-a.changed, strings.Compare(a.oldestChange.Resource(), b.oldestChange.Resource()))
 	})
 	out.List = answers(cut(all, w.Limit), q.noisy)
 	return out, err
+}
+
+// noiseIn returns the noisy resources of one timeline's runs, which come newest first.
+func (q *Query) noiseIn(runs []*store.Run) []*noise {
+	var counts tallies[noise]
+	for _, run := range runs {
+		actions := q.r.Actions(run)
+		for i, n := range counts.of(actions) {
+			n.count(run, actions[i], i)
+		}
+	}
+	return pick.All(pick.All(counts.all, q.isNoisy), func(n *noise) bool {
+		q.countHidden(n, runs)
+		return q.isNoisy(n)
+	})
 }
 
 func (n *noise) count(run *store.Run, a *store.Action, index int) {

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"reflect"
 	"strings"
 	"unicode"
 	"unicode/utf16"
@@ -60,13 +61,30 @@ func spelling(r rune, first byte, size int) string {
 	return fmt.Sprintf(`\u%04x`, r)
 }
 
-func encodeJSON(v any) ([]byte, error) {
+func encodeJSON(v any) ([]byte, error) { return encodeValues("  ", v) }
+
+// encodeLines writes each item of a list on a line, and any other value on one.
+func encodeLines(v any) ([]byte, error) {
+	list := reflect.ValueOf(v)
+	if list.Kind() != reflect.Slice {
+		return encodeValues("", v)
+	}
+	items := make([]any, list.Len())
+	for i := range items {
+		items[i] = list.Index(i).Addr().Interface()
+	}
+	return encodeValues("", items...)
+}
+
+func encodeValues(indent string, values ...any) ([]byte, error) {
 	var b bytes.Buffer
 	enc := json.NewEncoder(&b)
 	enc.SetEscapeHTML(false)
-	enc.SetIndent("", "  ")
-	if err := enc.Encode(v); err != nil {
-		return nil, fmt.Errorf("cannot write the answer as JSON: %w", err)
+	enc.SetIndent("", indent)
+	for _, v := range values {
+		if err := enc.Encode(v); err != nil {
+			return nil, fmt.Errorf("cannot write the answer as JSON: %w", err)
+		}
 	}
 	return tidyJSON(b.Bytes()), nil
 }

@@ -31,7 +31,7 @@ func treatmentOf(owner, field string) treatment {
 		return asSentence
 	}
 	switch field {
-	case "Node", "Entity", "Entities", "Tool", "Tools", "ID", "RunID", "LastRun", "ComparedWith", "LostRuns", "InRuns",
+	case "Node", "Nodes", "Without", "Entity", "Entities", "Tool", "Tools", "ID", "RunID", "LastRun", "ComparedWith", "LostRuns", "InRuns",
 		"Status", "LastStatus", "State", "Ending", "Kind", "Certainty", "Change", "Timing", "Class",
 		"Type", "Action", "Module", "Path", "Files", "Source", "SourceLine", "OuterSourceLine", "OfLine", "Topic",
 		"Cookbook", "CookbookVersion", "Version", "Identifier", "Commit", "Recipe", "RunList", "Item", "List", "Via",

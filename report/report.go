@@ -1,4 +1,4 @@
-// Package report writes answers as tables, JSON or CSV. It masks secrets and
+// Package report writes answers as tables, JSON, NDJSON or CSV. It masks secrets and
 // escapes text, each in one place, and decides nothing.
 //
 // Each kind of answer has a file with a method of Printer, which hands render
@@ -22,6 +22,8 @@ const (
 	Table Format = "table"
 	JSON  Format = "json"
 	CSV   Format = "csv"
+	// NDJSON is JSON with one line for each item of a list. Any other answer is one line.
+	NDJSON Format = "ndjson"
 )
 
 // Options say how a Printer writes.
@@ -93,6 +95,8 @@ func renderAs[T any](p *Printer, answer T, text func(*page, T), records func(T) 
 	switch p.options.Format {
 	case JSON:
 		out, err = encodeJSON(document(answer))
+	case NDJSON:
+		out, err = encodeLines(document(answer))
 	case CSV:
 		out, err = encodeCSV(records(answer))
 	case Table, "":

@@ -26,20 +26,26 @@ func main() {
 	source := flag.String("genruns", "../shared/tools/genruns/main.go", "the source `file` of the workload generator")
 	flag.StringVar(&b.like, "like", "../shared/samples/public/converge-chef12-ubuntu-68-updated.json", "the run_converge `file` that it imitates")
 	flag.StringVar(&b.dir, "dir", filepath.Join(os.TempDir(), "runlog-bench"), "the `folder` for workloads, which are kept for the next call")
+	onlyFleets := flag.Bool("fleets", false, "measure only the fleets of 100 and 1,000 nodes")
 	flag.Parse()
 	check(os.MkdirAll(b.dir, 0o755))
 	b.runlog, b.generator = filepath.Join(b.dir, "runlog"), filepath.Join(b.dir, "genruns")
 	run("env", "CGO_ENABLED=0", "go", "build", "-o", b.runlog, ".")
 	run("go", "build", "-o", b.generator, *source)
 
-	month, year := b.workload(shape{"month", 1, monthRuns, resources}), b.workload(shape{"year", 1, yearRuns, resources})
 	fmt.Println("| What | Measured | At least | Aim |\n|---|---|---|---|")
+	if *onlyFleets {
+		b.fleets()
+		return
+	}
+	month, year := b.workload(shape{"month", 1, monthRuns, resources}), b.workload(shape{"year", 1, yearRuns, resources})
 	b.ingestion(month, year)
 	b.queries("month", archive(month), nodeName(0))
 	b.queries("year", archive(year), nodeName(0))
 	b.noise(year)
 	b.cron(month, year)
 	b.scaling(month)
+	b.fleets()
 	b.captures()
 }
 

@@ -19,12 +19,12 @@ import (
 func globalFlags(query bool) []cli.Flag {
 	flags := []cli.Flag{valueFlag("db", "the archive's `PATH`, in place of $RUNLOG_DB or the default")}
 	if query {
-		flags = append(flags, listFlag("from", "query a file or folder at `PATH`, with no archive; repeatable"))
+		flags = append(flags, listFlag("from", "query the file or folder `PATH`, not the archive; repeatable"))
 	}
 	return append(flags,
 		valueFlag("node", "only this `NODE`: a name, a prefix or an entity_uuid"),
 		valueFlag("tool", "only the runs of this `TOOL`: chef, ansible or ganeti"),
-		valueFlag("format", "write this `FORMAT`: table, json or csv"),
+		valueFlag("format", "write this `FORMAT`: table, json, ndjson or csv"),
 		switchFlag("json", "the same as --format json"),
 		switchFlag("reveal", "show secrets, which are masked by default"))
 }
@@ -58,7 +58,7 @@ func defaultArchive(system string, root bool) (string, error) {
 }
 
 func (c *call) format() (report.Format, error) {
-	name, err := c.choice("format", "table", "json", "csv")
+	name, err := c.choice("format", "table", "json", "ndjson", "csv")
 	switch {
 	case err != nil:
 		return "", err

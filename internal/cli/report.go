@@ -115,7 +115,7 @@ func writePrivately(path string, data []byte) error {
 			return err
 		}
 	}
-	f, err := os.CreateTemp(filepath.Dir(path), ".runlog-report-*")
+	f, err := os.CreateTemp(filepath.Dir(path), ".runlog-*")
 	if err != nil {
 		return err
 	}

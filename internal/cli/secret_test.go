@@ -30,7 +30,7 @@ func everythingShown(t *testing.T, source ...string) string {
 		mustRun(t, "ingest", "--db", db, source[1])
 		source = []string{"--db", db}
 	}
-	commands := [][]string{{"files", "--all"}, {"runs"}, {"drift"}, {"noisy"}, {"slow"}, {"status"}, {"nodes"}}
+	commands := [][]string{{"files", "--all"}, {"runs"}, {"changes", "--all"}, {"drift"}, {"noisy"}, {"slow"}, {"status"}, {"nodes"}}
 	runs := runlogJSON[[]query.Run](t, append(source, "runs")...)
 	for i, run := range runs {
 		if commands = append(commands, []string{"show", run.ID, "--all"}); i < len(runs)-1 {
@@ -42,7 +42,7 @@ func everythingShown(t *testing.T, source ...string) string {
 	}
 	var all strings.Builder
 	for _, command := range commands {
-		for _, format := range []string{"table", "json", "csv"} {
+		for _, format := range []string{"table", "json", "ndjson", "csv"} {
 			all.WriteString(mustRun(t, append(append(command, "--format", format), source...)...))
 		}
 	}

@@ -88,7 +88,7 @@ func (c *call) setupOptions() (o setup.Options, err error) {
 
 func (c *call) printSteps(steps []setup.Step, dryRun bool) error {
 	switch c.output.Format {
-	case report.JSON:
+	case report.JSON, report.NDJSON:
 		return c.printer().Outcome(struct {
 			DryRun bool         `json:"dry_run"`
 			Steps  []setup.Step `json:"steps"`

@@ -81,6 +81,11 @@ func (s secretSet) addMessage(m *store.Message) {
 			s.addText("", append([]string{e.Message}, e.Sections...)...)
 		}
 	}
+	for _, record := range m.Records {
+		if c, ok := record.(*store.Copy); ok {
+			s.addText(c.Path, c.Content)
+		}
+	}
 	if note := recordIn[*store.Note](m); note != nil {
 		s.addText("", note.Reason.Text)
 	}

@@ -28,6 +28,9 @@ type Removal struct {
 	// in Cutoffs, or else than Cutoff.
 	Cutoff  time.Time
 	Cutoffs map[string]time.Time
+	// Copies are the versions of files that stay whole, whichever message has them.
+	// Those that an earlier prune kept go, unless they are among these.
+	Copies []*store.Copy
 	// DryRun changes nothing.
 	DryRun bool
 	// Progress, which may be nil, is told how many bytes of messages have been read.
@@ -138,6 +141,9 @@ func (p *pruner) wanted(m *store.Message) bool {
 		}
 		return false // finish writes them anew, merged
 	}
+	if c := recordIn[*store.Copy](m); c != nil && len(m.Runs) == 0 {
+		return p.needsCopy(c)
+	}
 	if recordIn[*store.Tombstone](m) != nil || !p.removes(m) {
 		return true
 	}
@@ -222,6 +228,9 @@ func (p *pruner) finish(old *store.Reader, w *store.Writer) error {
 		w.AddSecret(value)
 	}
 	if err := p.bury(w, p.buried); err != nil {
+		return err
+	}
+	if err := p.keepCopies(w); err != nil {
 		return err
 	}
 	removed := old.RunsMissingFrom(w.Reader)

@@ -6,6 +6,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"runlog/ingest/internal/jsontext"
+	"runlog/ingest/internal/own"
 	"runlog/store"
 )
 
@@ -14,6 +15,11 @@ func (d *document) addTrace(m *store.Message, v *store.Version) {
 	// A lock that cannot be read must not cost the run its trace.
 	if lock, _ := ReadLock([]byte(d.fields["policy_lock"].Raw)); lock != nil {
 		m.Records = append(m.Records, lock)
+	}
+	for copied := range elements(d.fields["copies"]) {
+		if c, _ := own.ReadCopy([]byte(copied.Raw)); c != nil { // nor must a copy
+			m.Records = append(m.Records, c)
+		}
 	}
 	t := &store.Trace{Start: d.fields["start_ns"].Int()}
 	if t.Start == 0 {

@@ -13,15 +13,17 @@ module ::RunlogDropIn
       @start_ns = RunlogDropIn.nanoseconds(@start)
       @steps = {}.compare_by_identity
       run.actions.each_with_index { |action, i| @steps[action] = i }
-      @edits = @old_secrets = nil
+      @edits = @old_secrets = @contents = nil
     end
 
     # What is kept for the next run is saved last, so that a lost message loses no edit.
     def log
       body = inputs.merge(origins, "actions" => @run.actions.map { |action| action(action) })
-      Log.append(RunlogDropIn.json(head.merge(body)))
+      copies = part("copies", NONE) { (@contents = Contents.new(@run, @privacy, @old_secrets)).to_a }
+      Log.append(RunlogDropIn.json(head.merge(body).merge(RunlogDropIn.compact("copies" => copies))))
       @old_secrets&.save
       @edits&.save
+      @contents.save if @run.worked?("copies")
     end
 
     private

@@ -35,6 +35,12 @@ module ::RunlogDropIn
       @hidden.in?(text)
     end
 
+    # Whether a whole file holds a secret in any spelling, or what reveals? keeps back.
+    def secret_in?(text)
+      @spelt ||= Needles.new(@run.secrets.values.flat_map { |value| [value, *spellings(value)] })
+      @spelt.in?(text) || reveals?(text)
+    end
+
     # A key can be a secret too.
     def key(name)
       reveals?(name) ? "(withheld)" : name

@@ -27,6 +27,8 @@ func treatmentOf(owner, field string) treatment {
 	case "CookbookChange.Before", "CookbookChange.After", "IncludeChange.Before", "IncludeChange.After",
 		"ResourceChange.Before", "ResourceChange.After":
 		return asName
+	case "BlameLine.Text": // Blame has masked it with the rest of its file
+		return asName
 	case "Reason.Text", "LastRejected.Cause", "Status.Error":
 		return asSentence
 	}

@@ -64,6 +64,9 @@ func parseLine(args []string) (l commandLine, err error) {
 // takeFlag records the flag arg, and returns the arguments after its value.
 func (l *commandLine) takeFlag(known []cli.Flag, arg string, rest []string) ([]string, error) {
 	name, value, hasValue := strings.Cut(strings.TrimPrefix(arg[1:], "-"), "=")
+	if span, ok := strings.CutPrefix(arg, "-L"); ok && span != "" && !hasValue { // as git blame takes it
+		name, value, hasValue = "L", span, true
+	}
 	i := slices.IndexFunc(known, func(f cli.Flag) bool { return slices.Contains(f.Names(), name) })
 	switch {
 	case i < 0 && (name == "help" || name == "h"):

@@ -71,7 +71,9 @@ func runPrune(c *call) error {
 			}
 		}
 		removal, out.SparedRuns, err = planPrune(c, query.New(r, c.scope))
-		removal.Rules = c.output.Rules
+		if removal.Rules = c.output.Rules; err == nil {
+			removal.Copies = query.New(r, query.Scope{}).NeededCopies(removal.Runs)
+		}
 		return err
 	})
 	if err != nil {

@@ -45,7 +45,7 @@ func TestOffers(t *testing.T) {
 		"runlog wh":                        {"why"},
 		"runlog --db x.db --json wh":       {"why"},
 		"runlog why --r":                   {"--run", "--reveal"},
-		"runlog runs --format ":            {"table", "json", "ndjson", "csv"},
+		"runlog runs --format ":            {"table", "json", "csv", "ndjson"},
 		"runlog runs --tool=a":             {"--tool=ansible"},
 		"runlog show --status up":          {"updated", "up-to-date"},
 		"runlog completion ":               {"bash", "zsh", "fish"},

@@ -24,7 +24,7 @@ func globalFlags(query bool) []cli.Flag {
 	return append(flags,
 		valueFlag("node", "only this `NODE`: a name, a prefix or an entity_uuid"),
 		valueFlag("tool", "only the runs of this `TOOL`: chef, ansible or ganeti"),
-		valueFlag("format", "write this `FORMAT`: table, json, ndjson or csv"),
+		valueFlag("format", "write this `FORMAT`: table, json, csv or ndjson"),
 		switchFlag("json", "the same as --format json"),
 		switchFlag("reveal", "show secrets, which are masked by default"))
 }
@@ -58,7 +58,7 @@ func defaultArchive(system string, root bool) (string, error) {
 }
 
 func (c *call) format() (report.Format, error) {
-	name, err := c.choice("format", "table", "json", "ndjson", "csv")
+	name, err := c.choice("format", "table", "json", "csv", "ndjson")
 	switch {
 	case err != nil:
 		return "", err

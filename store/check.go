@@ -85,8 +85,9 @@ func (r *Reader) Differences(rebuilt *Reader) (problems []string) {
 	apart := []string{sourceTable, rejectedTable, secretTable, serialTable, cursorTable, streamTable, changeTable}
 	names := maps.Clone(r.root.tables)
 	maps.Copy(names, rebuilt.root.tables)
+	derivedAlike := r.format1Tables()
 	for _, name := range slices.Sorted(maps.Keys(names)) {
-		compared := !slices.Contains(apart, name) && (r.root.version > 1 || slices.Contains(format1Tables, name))
+		compared := !slices.Contains(apart, name) && (r.root.version > 1 || slices.Contains(derivedAlike, name))
 		if compared && !slices.Equal(r.keys(name), rebuilt.keys(name)) {
 			problems = append(problems, "the index "+name+" does not match the messages")
 		}
@@ -99,9 +100,11 @@ func (r *Reader) Differences(rebuilt *Reader) (problems []string) {
 			return []string{"the index " + secretTable + " does not match the messages"}
 		}
 	}
-	others := rebuilt.Timelines()
-	for i, t := range r.Timelines() {
-		if problem := r.timelineDifference(t, rebuilt, others[i]); problem != "" {
+	for _, t := range r.Timelines() {
+		if r.root.version == 1 && t.Tool != Chef {
+			continue
+		}
+		if problem := r.timelineDifference(t, rebuilt, rebuilt.loadTimelines().byName[timelineName(t.Node, t.Tool)]); problem != "" {
 			problems = append(problems, problem)
 		}
 	}
@@ -131,7 +134,7 @@ func (r *Reader) keys(name string) []string {
 }
 
 func (r *Reader) timelineDifference(t *Timeline, rebuilt *Reader, other *Timeline) string {
-	if t.Runs != other.Runs || !slices.Equal(slices.Collect(r.Resources(t)), slices.Collect(rebuilt.Resources(other))) {
+	if other == nil || t.Runs != other.Runs || !slices.Equal(slices.Collect(r.Resources(t)), slices.Collect(rebuilt.Resources(other))) {
 		return "the resources of " + t.Node + " do not match the messages"
 	}
 	alike := sameness
@@ -141,16 +144,17 @@ func (r *Reader) timelineDifference(t *Timeline, rebuilt *Reader, other *Timelin
 	var compared [2][listKinds]listID // steady runs share their lists
 	for run := range r.RunsSince(t, time.Time{}) {
 		twin := rebuilt.Run(run.ID)
-		same := alike.run(run.told(), twin.told()) && slices.Equal(r.series(run.durations), rebuilt.series(twin.durations)) &&
+		same := twin != nil && alike.run(run.told(), twin.told()) && slices.Equal(r.series(run.durations), rebuilt.series(twin.durations)) &&
 			slices.Equal(r.series(run.offsets), rebuilt.series(twin.offsets))
 		for kind := actionList; kind < listKinds && same; kind++ {
 			if a, b := run.lists[kind], twin.lists[kind]; a != compared[0][kind] || b != compared[1][kind] {
 				same = alike.lists(kind, r, a, rebuilt, b)
 			}
 		}
-		if compared = [...][listKinds]listID{run.lists, twin.lists}; !same || !r.findsChanges(run) {
+		if !same || !r.findsChanges(run) {
 			return "the index of run " + run.ID + " does not match its messages"
 		}
+		compared = [...][listKinds]listID{run.lists, twin.lists}
 	}
 	return ""
 }

@@ -9,9 +9,15 @@ import (
 // have been corrected since, so a check compares with a rebuild only what both
 // derive alike. The checksums vouch for the rest.
 
-// format1Tables are those whose keys are still derived as they were.
-var format1Tables = []string{orderTable, timelineTable, runTable, idTable, entityTable, trailTable, resourceTable,
-	gapTable, policyTable, eventTable, eventIndexTable, pieceTable, linkTable, staleTable, assembledTable}
+// format1Tables returns those whose keys are still derived as they were. The runs
+// of Ansible and Ganeti are not: they name more paths, hosts and nodes now.
+func (r *Reader) format1Tables() []string {
+	tables := []string{orderTable, gapTable, policyTable, eventTable, eventIndexTable, pieceTable, linkTable, staleTable}
+	if slices.ContainsFunc(r.Timelines(), func(t *Timeline) bool { return t.Tool != Chef }) {
+		return tables
+	}
+	return append(tables, timelineTable, runTable, idTable, entityTable, trailTable, resourceTable, assembledTable)
+}
 
 // format1Likeness is how a run of format 1 is like its twin in a rebuild.
 var format1Likeness = likeness{

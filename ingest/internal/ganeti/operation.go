@@ -82,6 +82,13 @@ func (op *operation) actions(jobStart time.Time) []*store.Action {
 		named.Name = name
 		actions = append(actions, &named)
 	}
+	if op.opcode == "group_assign_nodes" {
+		for _, name := range op.names("nodes") {
+			moved := a
+			moved.Type, moved.Name = "node", name
+			actions = append(actions, &moved)
+		}
+	}
 	return actions
 }
 
@@ -111,17 +118,25 @@ func (op *operation) target() (kind string, names []string) {
 	case "tags":
 		kind, parameters = strings.Replace(op.text("kind"), "nodegroup", "node_group", 1), []string{"name"}
 	}
+	if names = op.names(parameters...); len(names) == 0 || kind == "" || kind == "cluster" {
+		return "cluster", []string{cluster}
+	}
+	return kind, names
+}
+
+// names returns those in some parameters, each of which is one name or a list.
+func (op *operation) names(parameters ...string) (names []string) {
 	for _, parameter := range parameters {
 		for _, name := range op.input[parameter].Array() {
+			if name.IsObject() { // instance_multi_alloc lists whole opcodes
+				name = name.Get("instance_name")
+			}
 			if name.Str != "" {
 				names = append(names, jsontext.String(name))
 			}
 		}
 	}
-	if len(names) == 0 || kind == "" || kind == "cluster" {
-		return "cluster", []string{cluster}
-	}
-	return kind, names
+	return names
 }
 
 // onlyLooks reports whether the operation leaves what it names as it was. One

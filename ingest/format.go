@@ -55,11 +55,15 @@ func (d *decoder) decode(f frame.Frame, file string) (*store.Message, error) {
 	switch {
 	case f.Fault != "" && f.Prefix == "":
 		return nil, framingFault(f.Fault)
+	case f.Fault != "" && frame.IsPythonJSON(f.Data):
+		return readNonFinite(f)
 	case f.Fault != "":
 		m, err = nil, framingFault(f.Fault)
 	case !f.Claimed:
 		if m, err = d.chef.Read(f.Data); errors.Is(err, chef.ErrForeign) {
-			err = errUnrecognised
+			if err = errUnrecognised; frame.IsPythonJSON(f.Data) {
+				return readNonFinite(f)
+			}
 		} else if err != nil {
 			return nil, err
 		}

@@ -1,11 +1,31 @@
 package ingest
 
 import (
+	"cmp"
 	"time"
 
 	"runlog/ingest/internal/ansible"
+	"runlog/ingest/internal/frame"
+	"runlog/ingest/internal/mqtt"
 	"runlog/store"
 )
+
+// readNonFinite reads a message with a bare NaN or Infinity. Ansible's callbacks
+// write those; from any other tool they are damage.
+func readNonFinite(f frame.Frame) (m *store.Message, err error) {
+	raw := f.Data
+	if f.Prefix != "" {
+		raw, err = mqtt.Wrap(f.Prefix, f.Data)
+	}
+	if err == nil {
+		m, err = ansible.Read(mqtt.Read(raw))
+	}
+	if m == nil {
+		return nil, cmp.Or[error](err, framingFault(cmp.Or(f.Fault, frame.FaultSyntax)))
+	}
+	m.Raw = raw
+	return m, nil
+}
 
 // pace spaces out the assembling of runs from their messages. An unfinished run
 // is rebuilt from all of them, so doing that after every batch would take time

@@ -10,9 +10,10 @@ import (
 // People have some history in forms that runlog cannot read. Each gets one notice
 // in a call, which says how to capture the runs to come.
 const (
-	chefLogNotice = "this looks like Chef's text log, which runlog cannot read: runlog setup has Chef record each run as JSON"
-	runnerNotice  = "this is an event of ansible-runner, which runlog cannot read: capture a playbook with " +
-		"ANSIBLE_STDOUT_CALLBACK=ansible.posix.jsonl ansible-playbook --diff ... | runlog ingest -"
+	chefLogNotice  = "this looks like Chef's text log, which runlog cannot read: runlog setup has Chef record each run as JSON"
+	runnerNotice   = "this is an event of ansible-runner, which runlog cannot read: " + captureAnsible
+	playbookNotice = "this looks like the default output of ansible-playbook, which runlog cannot read: " + captureAnsible
+	captureAnsible = "capture a playbook with ANSIBLE_STDOUT_CALLBACK=ansible.posix.jsonl ansible-playbook --diff ... | runlog ingest -"
 )
 
 // chefLogLine matches a line of Chef's logger, or the banner of a run.
@@ -30,6 +31,9 @@ func noticeFor(data []byte) string {
 	// Only text before any quote counts: a torn message can quote Chef's log.
 	if text, _, _ := bytes.Cut(data[:min(len(data), noticeBytes)], []byte(`"`)); chefLogLine.Match(text) {
 		return chefLogNotice
+	}
+	if playbookBanner().Match(data) {
+		return playbookNotice
 	}
 	if bytes.HasPrefix(data, []byte("{")) {
 		fields := gjson.GetManyBytes(data, "event", "counter", "uuid")
@@ -59,7 +63,7 @@ func (n *noticing) apply(it *item) {
 		n.notice = notice
 	case loggerHeader.Match(r.Data):
 		n.notice = chefLogNotice
-	case n.notice != chefLogNotice || !isText:
+	case n.notice != chefLogNotice && n.notice != playbookNotice || !isText:
 		return
 	}
 	r.Cause, it.quiet, n.given[n.notice] = n.notice, n.given[n.notice], true

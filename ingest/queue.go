@@ -24,6 +24,11 @@ type item struct {
 	taken chan struct{}
 }
 
+// isBlank reports whether the item has nothing to store or to say.
+func (it item) isBlank() bool {
+	return it.message == nil && it.rejection == nil && !it.skipped && it.warning == ""
+}
+
 const (
 	// queueLength lets each side carry on while the other meets a changed run.
 	queueLength = 32

@@ -106,12 +106,16 @@ func (r *fileReader) readStream(t target) error {
 		defer file.Close()
 		in, name = file, t.name
 	}
-	clock, notices := newClockWatch(runMark{}), noticing{given: r.noticed}
-	return tail.Stream(in, name, r.tailOptions(), func(f frame.Frame, file string, _ func() tail.State) error {
-		it, _ := r.item(f, file, clock)
+	clock, notices, text := newClockWatch(runMark{}), noticing{given: r.noticed}, &ansibleText{}
+	err := tail.Stream(in, name, r.tailOptions(), func(f frame.Frame, file string, _ func() tail.State) error {
+		it, _ := r.itemAmid(text, f, file, clock)
 		notices.apply(&it)
 		return r.queue.send(r.ctx, it)
 	})
+	if rejection := text.alone(); rejection != nil && err == nil {
+		return r.queue.send(r.ctx, item{rejection: rejection})
+	}
+	return err
 }
 
 // readFile reads what is new in a file. others is what is known of the files
@@ -124,13 +128,16 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 	}
 	o := r.tailOptions()
 	o.NoSiblings, o.Known = kind == member, others
-	clock, notices := newClockWatch(old.last), noticing{given: r.noticed}
+	clock, notices, text := newClockWatch(old.last), noticing{given: r.noticed}, &ansibleText{mixedIn: old.hasAnsibleText}
 	// A new member's faults are held back until it shows something that we know.
 	ours, held, heldBytes := known || t.kind == namedFile, []item{}, 0
 	state, err := tail.Read(t.path, old.state, o, func(f frame.Frame, file string, after func() tail.State) error {
-		it, isKnown := r.item(f, filepath.Join(filepath.Dir(t.name), filepath.Base(file)), clock)
+		it, isKnown := r.itemAmid(text, f, filepath.Join(filepath.Dir(t.name), filepath.Base(file)), clock)
 		it.origin = origin{cmp.Or(t.folder, t.path), t.optional}
-		it.path, it.source = t.path, &source{kind, after(), clock.last}
+		it.path, it.source = t.path, &source{kind, after(), clock.last, text.mixedIn}
+		if n := len(held) - 1; n >= 0 && held[n].isBlank() {
+			held = held[:n] // it only marked a place
+		}
 		if held, ours = append(held, it), ours || isKnown; !ours {
 			if heldBytes += len(f.Data); len(held) > maxHeld || heldBytes > maxHeldBytes {
 				return skipFile(held)
@@ -152,14 +159,18 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 	if state.Equal(old.state) && (err != nil || kind == old.kind) {
 		return err
 	}
-	now := source{kind, state, clock.last}
+	now := source{kind, state, clock.last, text.mixedIn}
 	r.known[t.path] = now
-	return errors.Join(err, r.queue.send(r.ctx, item{path: t.path, source: &now}))
+	last := item{path: t.path, source: &now}
+	if !old.begun() && !r.options.Follow {
+		last.rejection = text.alone()
+	}
+	return errors.Join(err, r.queue.send(r.ctx, last))
 }
 
 // whereInvalid returns the place where a frame's JSON goes wrong, to add to its fault.
-func whereInvalid(f frame.Frame) string {
-	if !strings.Contains(f.Fault, "not valid JSON") {
+func whereInvalid(f frame.Frame, fault error) string {
+	if !strings.Contains(fault.Error(), "not valid JSON") {
 		return ""
 	}
 	syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(f.Data, new(json.RawMessage)))
@@ -169,13 +180,24 @@ func whereInvalid(f frame.Frame) string {
 	return fmt.Sprintf(" (at byte %d: %v)", syntax.Offset, syntax)
 }
 
+// itemAmid is item for input that may have Ansible's own text in it.
+func (r *fileReader) itemAmid(text *ansibleText, f frame.Frame, file string, clock *clockWatch) (it item, known bool) {
+	if it, passed := text.pass(f, file); passed {
+		return it, false
+	}
+	if it, known = r.item(f, file, clock); it.message != nil {
+		text.saw(it.message)
+	}
+	return it, known
+}
+
 // item turns a frame into an item, and reports whether its format is a known one.
 func (r *fileReader) item(f frame.Frame, file string, clock *clockWatch) (it item, known bool) {
 	m, err := r.decoder.decode(f, file)
 	if err != nil {
 		data := f.Data[:min(len(f.Data), frame.MaxRejected)]
 		return item{rejection: &store.Rejection{Time: time.Now(), Place: fmt.Sprintf("%s:%d", file, f.Line),
-			Cause: err.Error() + whereInvalid(f), Data: bytes.Clone(data)}}, recognised(err)
+			Cause: err.Error() + whereInvalid(f, err), Data: bytes.Clone(data)}}, recognised(err)
 	}
 	it.message = m
 	if warning := clock.check(m); warning != "" {

@@ -25,12 +25,20 @@ type source struct {
 	state tail.State
 	// last is the run that came last in the file, to notice a clock going back.
 	last runMark
+	// hasAnsibleText says that Ansible writes its own text into the file too.
+	hasAnsibleText bool
 }
+
+// ansibleTextBit is set in the stored kind of a source that hasAnsibleText.
+const ansibleTextBit = 0x80
 
 func (s source) begun() bool { return !s.state.Equal(tail.State{}) }
 
 func (s source) encode() string {
 	out := binary.AppendVarint([]byte{byte(s.kind)}, s.last.start)
+	if s.hasAnsibleText {
+		out[0] |= ansibleTextBit
+	}
 	out = binary.AppendUvarint(out, uint64(s.last.node))
 	state, _ := s.state.MarshalBinary() // it cannot fail
 	return string(append(out, state...))
@@ -42,7 +50,7 @@ func decodeSource(value string) source {
 	if value == "" {
 		return source{kind: namedFile}
 	}
-	s, rest := source{kind: pathKind(value[0])}, []byte(value[1:])
+	s, rest := source{kind: pathKind(value[0] &^ ansibleTextBit), hasAnsibleText: value[0]&ansibleTextBit != 0}, []byte(value[1:])
 	start, n := binary.Varint(rest)
 	if n <= 0 {
 		return s

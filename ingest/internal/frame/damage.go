@@ -16,7 +16,7 @@ type damage struct {
 
 // invalid rejects the value at start, which went wrong at bad.
 func (s *Scanner) invalid(start, bad int) step {
-	d := damage{start: start, bad: bad, why: faultSyntax}
+	d := damage{start: start, bad: bad, why: FaultSyntax}
 	switch b := s.window(); {
 	case b[bad] == '=' && s.need(bad+2) && s.window()[bad+1] == '>':
 		d.why = FaultChef14
@@ -62,7 +62,7 @@ func (s *Scanner) reject(d damage) step {
 	}
 	b := s.window()[:end]
 	if n := salvage(b, d); n > d.start {
-		if end = n; d.why == faultSyntax {
+		if end = n; d.why == FaultSyntax {
 			d.why = faultTorn
 		}
 	}

@@ -19,7 +19,7 @@ const (
 type Frame struct {
 	// Data is one valid JSON value: byte for byte if it came on one line, and
 	// compacted if not. With Fault set, it is the start of the rejected bytes.
-	// It is valid until the next call of Next.
+	// Without, it may also be an object that IsPythonJSON. It is valid until the next call of Next.
 	Data []byte
 	// Prefix is the topic that mosquitto_sub printed before the payload, after
 	// its Unix time if there is one. With Fault set too, Data is the payload.
@@ -81,7 +81,7 @@ type Options struct {
 
 const (
 	faultTorn    = "the message is cut off, as by a crash or a full disk"
-	faultSyntax  = "the message is not valid JSON: it is cut off or damaged"
+	FaultSyntax  = "the message is not valid JSON: it is cut off or damaged"
 	faultText    = "not JSON: expected a message that starts with '{'"
 	faultPayload = "the payload is not JSON"
 	faultNUL     = "a run of NUL bytes, as a power cut leaves, stands where a message should be"

@@ -9,7 +9,7 @@ import (
 )
 
 func FuzzSkip(f *testing.F) {
-	for _, s := range []string{rich, indent(rich), "-0.1E+2", "[1,]", `{"a":1,}`, "01", `"\u12g4"`, "\"\xff\x7f\x1f\"", "nul"} {
+	for _, s := range []string{rich, indent(rich), "-0.1E+2", "[1,]", `{"a":1,}`, "01", `"\u12g4"`, "\"\xff\x7f\x1f\"", "nul", `{"a":[NaN,-Infinity]}`, `{"a":-Inf}`} {
 		f.Add([]byte(s))
 	}
 	f.Fuzz(func(t *testing.T, in []byte) {
@@ -26,7 +26,7 @@ func FuzzSkip(f *testing.F) {
 		for v == newline {
 			v = w.run(padded)
 		}
-		if got := v == whole && skipSpace(padded, w.i) == len(padded); got != want {
+		if got := v == whole && !w.nonFinite && skipSpace(padded, w.i) == len(padded); got != want {
 			t.Errorf("the walker says %v, encoding/json %v", got, want)
 		}
 	})
@@ -41,7 +41,7 @@ func FuzzScanner(f *testing.F) {
 	f.Fuzz(func(t *testing.T, in string, cut uint16) {
 		var last Position
 		for _, f := range inTwoCalls(t, in, int(cut)%(len(in)+1)) {
-			if f.Fault == "" && (!json.Valid(f.Data) || bytes.IndexByte(f.Data, '\n') >= 0) {
+			if f.Fault == "" && (!json.Valid(f.Data) && !IsPythonJSON(f.Data) || bytes.IndexByte(f.Data, '\n') >= 0) {
 				t.Errorf("message %q is not one line of JSON", f.Data)
 			}
 			if f.End.Offset < last.Offset || f.End.Offset > int64(len(in)) || f.Line <= last.Line {

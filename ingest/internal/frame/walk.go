@@ -1,5 +1,7 @@
 package frame
 
+import "strings"
+
 // A walker validates one JSON value as its bytes arrive. Unlike Skip it can
 // stop anywhere and carry on, so slow input is still read only once.
 type walker struct {
@@ -8,6 +10,8 @@ type walker struct {
 	inString bool
 	depth    int
 	closers  [MaxDepth]byte
+	// nonFinite says that it has passed a number that only Python takes for JSON.
+	nonFinite bool
 }
 
 type expectation uint8
@@ -88,6 +92,10 @@ func (w *walker) value(b []byte, c byte) verdict {
 		w.depth++
 	default:
 		end, v := scalarEnd(b, w.i)
+		if v == invalid && w.depth > 0 && w.closers[0] == '}' {
+			end, v = nonFiniteEnd(b, w.i, end)
+			w.nonFinite = w.nonFinite || v == whole
+		}
 		if end == len(b) {
 			return short // a number may go on
 		}
@@ -99,6 +107,31 @@ func (w *walker) value(b []byte, c byte) verdict {
 	}
 	w.i++
 	return whole
+}
+
+// nonFiniteEnd reads what Python's json.dumps writes for a number that JSON lacks.
+// For anything else it returns bad.
+func nonFiniteEnd(b []byte, i, bad int) (int, verdict) {
+	for _, word := range [...]string{"NaN", "Infinity", "-Infinity"} {
+		switch text := string(b[i:min(i+len(word), len(b))]); {
+		case text == word:
+			return i + len(word), whole
+		case strings.HasPrefix(word, text):
+			return len(b), short
+		}
+	}
+	return bad, invalid
+}
+
+// IsPythonJSON reports whether b is an object that would be JSON, but for a bare
+// NaN, Infinity or -Infinity.
+func IsPythonJSON(b []byte) bool {
+	var w walker
+	v := newline
+	for v == newline {
+		v = w.run(b)
+	}
+	return v == whole && w.nonFinite && skipSpace(b, w.i) == len(b)
 }
 
 // compact appends the valid JSON in b to dst, without space between tokens.

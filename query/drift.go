@@ -41,7 +41,8 @@ type Drift struct {
 // DriftFilter selects outside edits.
 type DriftFilter struct {
 	Window
-	// All adds the resources that have no path, such as a service that was stopped.
+	// All adds the resources that have no path, such as a service that was stopped,
+	// and the edits that Ansible's check mode would explain as well.
 	All bool
 }
 
@@ -51,7 +52,9 @@ func (q *Query) Drift(f DriftFilter) (List[Drift], error) {
 	var all []Drift
 	for _, m := range pick.All(machines, func(m *past.Machine) bool { return m.Tool != store.Ganeti }) {
 		for found := range m.Edits(f.Since, f.Until, f.All) {
-			all = append(all, foundDrift(found))
+			if f.All || !found.Unsure {
+				all = append(all, foundDrift(found))
+			}
 		}
 	}
 	slices.Reverse(all)

@@ -17,5 +17,5 @@ func (q *Query) History(resource string, w Window) (List[Change], error) {
 	for _, k := range found {
 		sequences = append(sequences, k.Changes(w.Since, w.Until))
 	}
-	return answers(merge(sequences, past.LaterFirst, w.Limit), q.explain), err
+	return answers(merge(sequences, past.LaterFirst, w.Limit), func(s past.Sighting) Change { return q.explain(s).about(resource) }), err
 }

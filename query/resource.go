@@ -86,7 +86,7 @@ func matchResource(name string, machines []*past.Machine) []past.Known {
 			return found
 		}
 	}
-	return nil
+	return fillersOf(name, machines)
 }
 
 // nearNames returns the few names that look most like one that was not found.

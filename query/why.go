@@ -30,7 +30,7 @@ func (q *Query) Why(resource, run string) (Change, error) {
 		Changes: []PropertyChange{}, Causes: []Cause{}, Trail: Trail{}}
 	last := past.LastChange(found, time.Time{}, time.Time{})
 	if last.Found() {
-		out = q.explain(last)
+		out = q.explain(last).about(resource)
 		found = pick.All(found, func(k past.Known) bool { return k.Machine == last.Machine() })
 	}
 	if found[0].Machine.Tool == store.Chef {
@@ -50,7 +50,7 @@ func (q *Query) whyIn(resource, name string) (Change, error) {
 	}
 	v := q.past.View(run)
 	if s := lastOf(found, v, func(s past.Sighting) bool { return s.Action().Changed() }); s.Found() && !run.DryRun {
-		return q.explain(s), nil
+		return q.explain(s).about(resource), nil
 	}
 	what, hint := "it is not in that run", "runlog history lists the runs that changed it"
 	if s := lastOf(found, v, past.Sighting.Found); run.DryRun {

@@ -14,10 +14,11 @@ const driftRows = 50
 func init() {
 	register(command{
 		name: "drift", query: true,
-		summary: "list edits that were made outside Chef",
+		summary: "list edits that were made outside Chef or Ansible",
 		details: `Each edit is listed once, with the run that first saw it and whether that
 run undid it. --live compares the disk with what Chef last left, without
-running Chef, and exits with 4 if a file cannot be read.
+running Chef, and exits with 4 if a file cannot be read. An edit that
+Ansible's check mode would explain as well is listed only with --all.
 ` + timeHelp,
 		examples: []string{"runlog drift --since 7d", "runlog drift --live", "runlog drift --live --root /mnt/web01"},
 		flags: func() []cli.Flag {

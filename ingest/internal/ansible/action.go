@@ -21,6 +21,8 @@ type outcome struct {
 	changed, failed bool
 	message         string // of the failure
 	milliseconds    int64
+	// delegated has the items that worked on a path of another host, by that host.
+	delegated map[string][]item
 }
 
 // item is a result, or one turn of its loop.
@@ -29,6 +31,8 @@ type item struct {
 	args   fields
 	module string
 	status store.ActionStatus
+	// elsewhere says that it ran on a delegate, and so has no path on this host.
+	elsewhere bool
 }
 
 const hiddenMessage = "the output is hidden by no_log"
@@ -44,10 +48,12 @@ func (r *result) outcome(signs *checkSigns) outcome {
 		whole.status = changeStatus(whole.fields)
 	}
 	o := outcome{changed: whole.status == store.Updated, failed: whole.status == store.Failed, milliseconds: r.duration(whole)}
-	items := whole.turns()
-	for _, it := range items {
+	var items []item
+	for _, it := range whole.turns() {
 		it.count(signs)
+		items = append(items, it.perFile()...)
 	}
+	o.delegated = sendAway(items, whole, r.host)
 	if o.failed {
 		failed := slices.IndexFunc(items, func(it item) bool { return it.status == store.Failed })
 		o.message = items[max(failed, 0)].failure()
@@ -63,16 +69,21 @@ func (r *result) outcome(signs *checkSigns) outcome {
 	if last := o.actions[len(o.actions)-1]; !slices.ContainsFunc(o.actions, func(a *store.Action) bool { return a.Status == whole.status }) {
 		last.Status, last.Error = whole.status, o.message
 	}
-	for i, a := range o.actions {
-		a.Type, a.Name, a.Recipe = "task", cmp.Or(r.name, whole.module, "unnamed"), r.play
-		if i > 0 {
+	r.label(o.actions, whole.module)
+	return o
+}
+
+// label makes some actions those of the result's task.
+func (r *result) label(actions []*store.Action, module string) {
+	for i, a := range actions {
+		a.Type, a.Name, a.Recipe = "task", cmp.Or(r.name, module, "unnamed"), r.play
+		if i > 0 && !slices.ContainsFunc(a.Before, func(p store.Property) bool { return p.Name == "loop" }) {
 			a.Before = append(a.Before, store.Property{Name: "loop", Value: strconv.Itoa(i)})
 		}
 		for _, properties := range [...][]store.Property{a.Before, a.After} {
 			slices.SortFunc(properties, func(x, y store.Property) int { return cmp.Compare(x.Name, y.Name) })
 		}
 	}
-	return o
 }
 
 func newItem(v gjson.Result, module string) item {
@@ -150,7 +161,7 @@ func leader(group []item) item {
 
 func newAction(group []item) *store.Action {
 	it := leader(group)
-	a := &store.Action{Path: it.path(), Status: it.status, Action: it.action(), Command: it.command(), Rehearsal: it.isPendingWrite()}
+	a := &store.Action{Path: it.path(), Status: it.status, Action: it.action(), Command: it.command(), Rehearsal: it.isPendingWrite() || it.isPendingState()}
 	switch it.status {
 	case store.Failed:
 		a.Error = it.failure()
@@ -162,6 +173,9 @@ func newAction(group []item) *store.Action {
 	// These go in Before alone, where nothing takes them for a change.
 	if it.module != "" {
 		a.Before = append(a.Before, store.Property{Name: "module", Value: jsontext.Quote(it.module)})
+	}
+	if asked := argumentsDigest(group); asked != "" && a.Path != "" {
+		a.Before = append(a.Before, store.Property{Name: "asked", Value: jsontext.Quote(asked)})
 	}
 	if it.is("censored") {
 		a.Before = append(a.Before, store.Property{Name: "no_log", Value: "true"})
@@ -217,20 +231,6 @@ func (it item) failure() string {
 	}
 	message := strings.TrimSpace(it.text("msg", "reason") + "\n" + it.text("stderr", "module_stderr"))
 	return cmp.Or(message, "the task failed")
-}
-
-func (it item) count(signs *checkSigns) {
-	switch message := it.text("msg"); {
-	case it.isPendingWrite(), it.status == store.Skipped && strings.Contains(message, "check mode"):
-		signs.pending++
-	case it.status != store.Updated:
-	case strings.Contains(message, "if not in check mode"): // a command with creates
-		signs.pending++
-	case it.text("md5sum") != "":
-		signs.writes++
-	case it.text("start") != "" && it.command() != "":
-		signs.commands++
-	}
 }
 
 // duration falls back on a command's own delta, such as 0:00:00.017220.

@@ -73,7 +73,7 @@ func split(messages []*message) []*execution {
 // isAnchor reports whether a message says which execution it is of, as MQTT's
 // stats and finish events do not.
 func (m *message) isAnchor() bool {
-	return m.session != "" || len(m.results) > 0 || len(m.handlers) > 0 || strings.HasPrefix(m.kind, "v2_") || m.kind == "document"
+	return m.session != "" || len(m.results) > 0 || strings.HasPrefix(m.kind, "v2_") || m.kind == "document"
 }
 
 // setName prefers what every callback knows: the random part of Ansible's ids.
@@ -103,16 +103,14 @@ func (e *execution) runID(host string) string {
 // versions returns a run for each host.
 func (e *execution) versions() []*store.Version {
 	var plays []play
-	controller, handlers, hosts := "", map[string]bool{}, map[string]*hostRun{}
+	controller, roles, hosts := "", map[string]role{}, map[string]*hostRun{}
 	on := func(host string) *hostRun {
 		hosts[host] = cmp.Or(hosts[host], &hostRun{})
 		return hosts[host]
 	}
 	for _, m := range e.messages {
 		controller, plays = max(controller, m.controller), append(plays, m.plays...)
-		for _, id := range m.handlers {
-			handlers[id] = true
-		}
+		maps.Copy(roles, m.roles)
 		for _, r := range m.results {
 			on(r.host).results = append(on(r.host).results, r)
 		}
@@ -127,9 +125,12 @@ func (e *execution) versions() []*store.Version {
 	var signs checkSigns
 	for _, h := range hosts {
 		for _, r := range h.results {
-			r.complete(plays, handlers)
+			r.complete(plays, roles)
 		}
 		h.read(&signs)
+	}
+	for delegate, visits := range visitsAmong(hosts) {
+		on(delegate).receive(visits)
 	}
 	var versions []*store.Version
 	for _, host := range slices.Sorted(maps.Keys(hosts)) {
@@ -144,14 +145,12 @@ func (e *execution) versions() []*store.Version {
 }
 
 // complete adds to a jsonl result what other lines say about it.
-func (r *result) complete(plays []play, handlers map[string]bool) {
-	if handlers[r.taskID] {
-		r.role = handler
-	}
+func (r *result) complete(plays []play, roles map[string]role) {
+	r.role = max(r.role, roles[r.taskID])
 	if r.lane != lineLane {
 		return
 	}
 	if i, _ := slices.BinarySearchFunc(plays, r.start.Add(1), func(p play, t time.Time) int { return p.start.Compare(t) }); i > 0 {
-		r.play, r.playID = plays[i-1].name, plays[i-1].id
+		r.play, r.playID, r.playSource = plays[i-1].name, plays[i-1].id, plays[i-1].source
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/sha1"
 	"encoding/hex"
-	"slices"
 	"strings"
 
 	"github.com/aymanbagabas/go-udiff"
@@ -13,42 +12,12 @@ import (
 	"runlog/store"
 )
 
-// onlyLook names the modules that take a path without managing it on the host.
-var onlyLook = []string{"stat", "win_stat", "find", "slurp", "fetch", "wait_for", "include_vars", "set_fact", "debug"}
-
-// path returns the file that an item manages, or "".
-func (it item) path() string {
-	if slices.Contains(onlyLook, it.module) || it.fields["stat"].IsObject() || it.fields["elapsed"].Exists() && it.text("dest") == "" ||
-		it.fields["remote_checksum"].Exists() || it.fields["_ansible_delegated_vars"].IsObject() {
-		return ""
-	}
-	if path := cmp.Or(it.text("dest", "path"), it.args.text("path", "dest")); path != "" {
-		return path
-	}
-	// lineinfile and its kin name the file in their diff.
-	for _, d := range it.diffs() {
-		if path, ok := strings.CutSuffix(d.text("before_header"), " (content)"); ok {
-			return path
-		}
-	}
-	return ""
-}
-
 func (it item) diffs() []fields {
 	var all []fields
 	for _, d := range it.fields["diff"].Array() { // one object counts as a list of one
 		all = append(all, members(d))
 	}
 	return all
-}
-
-// isRemoved goes by the result: as an argument, absent may be meant for one line.
-func (it item) isRemoved() bool { return it.text("state") == "absent" && it.path() != "" }
-
-// isPendingWrite reports whether copy or template stopped short of writing, as in
-// check mode. Then the result has arguments, but nothing about the file.
-func (it item) isPendingWrite() bool {
-	return it.status == store.Updated && it.fields["invocation"].Get("dest").Exists() && it.text("dest", "checksum") == ""
 }
 
 // attributes maps the fields of the file module's diff to properties.
@@ -80,7 +49,7 @@ func describeChange(a *store.Action, group []item) {
 			text.add(d)
 		}
 		for _, name := range [...]string{"mode", "owner", "group"} {
-			if value := it.text(name); value != "" && a.Path != "" && it.text("state") != "link" {
+			if value := it.text(name); value != "" && a.Path == it.plainPath() && a.Path != "" && it.text("state") != "link" {
 				after["left_"+name] = value
 			}
 		}
@@ -95,7 +64,7 @@ func describeChange(a *store.Action, group []item) {
 	if a.Status == store.Updated {
 		a.Diff = text.unified(a.Path)
 	}
-	if a.Path != "" {
+	if a.Path != "" && group[0].diffIsWhole() {
 		text.describe(before, after)
 	}
 	a.Before, a.After = properties(before), properties(after)
@@ -127,7 +96,7 @@ func (c *content) add(d fields) {
 		return
 	}
 	if !c.known {
-		c.known, c.existed, c.before = true, before != "" || d["before_header"].Exists(), before
+		c.known, c.existed, c.before = true, before != "" || d["before_header"].Exists() && d.text("before_header") != noFile, before
 	}
 	c.after = after
 }

@@ -9,6 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/frame"
 	"runlog/ingest/internal/mqtt"
 	"runlog/store"
 )
@@ -25,9 +28,9 @@ type message struct {
 	controller string
 	plays      []play
 	results    []*result
-	// handlers holds the ids of tasks that were started as handlers.
-	handlers []string
-	stats    map[string]stats // by host
+	// roles has what the start of a task says about it, by its id.
+	roles map[string]role
+	stats map[string]stats // by host
 }
 
 type play struct {
@@ -42,6 +45,9 @@ type stats struct {
 }
 
 func parse(c mqtt.Capture) (*message, error) {
+	if c.Payload.Type == gjson.String && frame.IsPythonJSON([]byte(c.Payload.Str)) {
+		c.Payload = gjson.Parse(c.Payload.Str)
+	}
 	if !c.Payload.IsObject() {
 		return nil, nil
 	}

@@ -51,7 +51,7 @@ func parseEvent(c mqtt.Capture, p fields) (*message, error) {
 func taskResult(p fields, host string) *result {
 	r := &result{host: host, play: p.text("playbook_name"), value: p["ansible_result"]}
 	if r.value.Type == gjson.String {
-		if _, ok := frame.Skip([]byte(r.value.Str), 0, 0); ok {
+		if _, ok := frame.Skip([]byte(r.value.Str), 0, 0); ok || frame.IsPythonJSON([]byte(r.value.Str)) {
 			r.value = gjson.Parse(r.value.Str)
 		}
 	}

@@ -35,8 +35,10 @@ func parseLine(p fields) (*message, error) {
 	case event == "v2_playbook_on_play_start":
 		m.plays = []play{parsePlay(p["play"], now)}
 	case event == "v2_playbook_on_handler_task_start":
-		m.handlers = []string{m.playID}
-	case strings.HasPrefix(event, "v2_runner_on_") && event != "v2_runner_on_start":
+		m.roles = map[string]role{m.playID: handler}
+	case event == "v2_runner_on_start": // in place of both other starts, under a strategy such as free
+		m.roles = map[string]role{m.playID: unmarked}
+	case strings.HasPrefix(event, "v2_runner_on_"):
 		for _, r := range taskResults(p["task"], p["hosts"], now) {
 			r.lane, r.unreachable = lineLane, event == "v2_runner_on_unreachable"
 			r.failed, r.skipped = event == "v2_runner_on_failed", event == "v2_runner_on_skipped"
@@ -56,12 +58,11 @@ func parseDocument(p fields) (*message, error) {
 		}
 		m.playID, m.from, m.plays = cmp.Or(m.playID, pl.id), earliest(m.from, pl.start), append(m.plays, pl)
 		m.to = latest(m.to, latest(pl.start, timeOf(v.Get("play.duration.end"))))
-		lastID := map[string]string{} // by file
 		for _, entry := range v.Get("tasks").Array() {
 			for _, r := range taskResults(entry.Get("task"), entry.Get("hosts"), pl.start) {
-				r.lane, r.play, r.playID = documentLane, pl.name, pl.id
+				r.lane, r.play, r.playID, r.playSource = documentLane, pl.name, pl.id, pl.source
+				r.role = max(r.role, unmarked)
 				r.failed, r.skipped, r.unreachable = r.value.Get("failed").Bool(), r.value.Get("skipped").Bool(), isUnreachable(r.value)
-				r.guessRole(pl, lastID)
 				m.to, m.results = latest(m.to, r.end), append(m.results, r)
 			}
 		}
@@ -72,22 +73,6 @@ func parseDocument(p fields) (*message, error) {
 	}
 	return m, nil
 }
-
-// guessRole makes up for the json callback, which does not mark handlers. Ids
-// count up as a file is loaded, and a play's handlers are loaded before its
-// tasks but run after them. So do its post_tasks, which makes this a guess.
-func (r *result) guessRole(pl play, lastID map[string]string) {
-	file := sourceFile(r.source)
-	switch {
-	case r.source == pl.source || !isCounted(r.taskID): // gathering facts gets its id late
-	case r.taskID < lastID[file] && file == sourceFile(pl.source):
-		r.role = max(r.role, probableHandler)
-	default:
-		lastID[file] = max(lastID[file], r.taskID)
-	}
-}
-
-func sourceFile(source string) string { return source[:max(strings.LastIndexByte(source, ':'), 0)] }
 
 // isUnreachable looks at a loop's items too, as its outer result has no mark.
 func isUnreachable(v gjson.Result) bool {

@@ -14,9 +14,11 @@ import (
 // result is what one task did on one host.
 type result struct {
 	// lane is the callback and form of capture. Within one, results are in order.
-	lane                         string
-	host, name, source           string
-	play, playID, taskID         string
+	lane                             string
+	host, name, source               string
+	play, playID, playSource, taskID string
+	// guest marks a result that another host delegated to this one.
+	guest                        bool
 	role                         role
 	failed, unreachable, skipped bool
 	start, end                   time.Time // either may be zero
@@ -24,14 +26,6 @@ type result struct {
 	// key is the same for the results of two lanes that are one.
 	key string
 }
-
-type role int
-
-const (
-	task role = iota
-	probableHandler
-	handler
-)
 
 func (r *result) isPosix() bool { return r.lane == lineLane || r.lane == documentLane }
 

@@ -14,10 +14,15 @@ type hostRun struct {
 	// outcomes follows results, once they are in order.
 	outcomes        []outcome
 	changed, failed int
+	// guests are the hosts that delegated a task to this one, and received counts
+	// those tasks that changed something. Ansible's recap has them under the guests.
+	guests   []*hostRun
+	received int
 }
 
 func (h *hostRun) read(signs *checkSigns) {
 	h.results = sequence(h.results)
+	guessRoles(h.results)
 	for _, r := range h.results {
 		o := r.outcome(signs)
 		h.outcomes = append(h.outcomes, o)
@@ -51,10 +56,15 @@ func (h *hostRun) recap(shared bool) (last stats, found bool) {
 func (h *hostRun) version(e *execution, dryRun bool) *store.Version {
 	v := &store.Version{Stage: len(h.results), Trace: &store.Trace{Start: e.from.UnixNano()},
 		Run: store.Run{Tool: store.Ansible, Client: "ansible-playbook", Start: e.from, Tiebreak: e.from.UnixNano(),
-			DryRun: dryRun, Total: len(h.results), Updated: h.changed, Failed: h.failed}}
+			DryRun: dryRun, Total: len(h.results), Updated: h.changed + h.received, Failed: h.failed}}
 	s, finished := h.recap(e.shared)
+	if h.isOnlyDelegate() {
+		s, finished = h.guestsEnd(e.shared)
+		v.Run.Tiebreak-- // "last" is a host of the play
+	}
 	if finished {
-		v.Run.Status, v.Run.End, v.Run.Updated, v.Run.Total = store.Success, s.time, s.changed, max(v.Run.Total, s.changed)
+		v.Run.Status, v.Run.End, v.Run.Updated = store.Success, s.time, s.changed+h.received
+		v.Run.Total = max(v.Run.Total, v.Run.Updated)
 		h.settle(&v.Run, s)
 	}
 	for i, r := range h.results {
@@ -64,7 +74,7 @@ func (h *hostRun) version(e *execution, dryRun bool) *store.Version {
 			v.Actions, v.Durations = append(v.Actions, a), append(v.Durations, took)
 			took = -1 // a loop's time counts once
 			v.Trace.Steps = append(v.Trace.Steps, &store.Step{Resource: a.Resource(), Action: a.Action, SourceLine: r.source,
-				Timing: [...]string{"", "probable handler", "handler"}[r.role]})
+				Timing: roleNames[r.role]})
 			v.Trace.Offsets = append(v.Trace.Offsets, max(cmp.Or(r.start, e.from).Sub(e.from).Milliseconds(), 0))
 		}
 	}
@@ -94,15 +104,3 @@ func (h *hostRun) settle(run *store.Run, s stats) {
 		}
 	}
 }
-
-// checkSigns counts what speaks for and against an execution having run with
-// --check. No callback marks that, and single tasks can ask for either mode.
-type checkSigns struct {
-	// pending counts changes that were plainly not made.
-	pending int
-	// commands counts those that ran and reported a change, and writes the files
-	// that were plainly written.
-	commands, writes int
-}
-
-func (s checkSigns) dryRun() bool { return s.writes == 0 && s.pending > s.commands }

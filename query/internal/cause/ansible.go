@@ -13,6 +13,14 @@ import (
 // explainTask has less to go on than Chef's rules: no callback reports the
 // variables or the playbook's text.
 func (x *Explainer) explainTask(s past.Sighting, chain []int) Explanation {
+	e := x.taskExplanation(s, chain)
+	if later := s.FoundUndone(); later.Found() {
+		e.Baseline.Doubt = fmt.Sprintf("this may have been a check that wrote nothing: run %s found the path as it was before", words.Run(later.Run))
+	}
+	return e
+}
+
+func (x *Explainer) taskExplanation(s past.Sighting, chain []int) Explanation {
 	if causes := x.handlerCauses(s, chain); len(causes) > 0 {
 		return Explanation{Causes: causes}
 	}
@@ -27,7 +35,10 @@ func taskCauses(c *comparison) (causes []Cause) {
 	if cause, ok := taskConflict(c); ok {
 		return []Cause{cause}
 	}
-	if cause, ok := drift(c); ok {
+	if cause, ok := drift(c); ok && c.found.Unsure {
+		return []Cause{{Kind: kindUnknown, Certainty: possible, Evidence: c.found.Doubt,
+			Summary: "nothing on record explains it; look at whether it ran with --check or check_mode, and then at its variables"}, cause}
+	} else if ok {
 		if chef := chefChange(c); chef.Found() {
 			cause.Evidence += fmt.Sprintf("; Chef's %s changed it in run %s", chef.Resource(), words.Run(chef.Run))
 		}

@@ -12,7 +12,7 @@ import (
 // handlerCauses returns a notified cause and those of the probable notifiers. It
 // returns nothing for a task that is no handler, or only looked like one.
 func (x *Explainer) handlerCauses(s past.Sighting, chain []int) []Cause {
-	if s.Handler() == "" {
+	if s.Handler() == "" && !(s.Unmarked() && comesAndGoes(s)) {
 		return nil
 	}
 	marked, candidates := s.Handler() == past.MarkedHandler, notifierCandidates(s)
@@ -54,7 +54,7 @@ func notifierCandidates(s past.Sighting) []past.Sighting {
 	var tasks, handlers []past.Sighting
 	for i := end - 1; i >= 0 && s.Actions[i].Recipe == a.Recipe && !past.Same(s.Actions[i], a); i-- {
 		switch o := s.Nth(i); {
-		case o.Action().Status != store.Updated:
+		case o.Action().Status != store.Updated || past.Value(o.Action().Before, "delegated") != "":
 		case o.Handler() == "":
 			tasks = append(tasks, o)
 		default:
@@ -67,6 +67,8 @@ func notifierCandidates(s past.Sighting) []past.Sighting {
 	slices.Reverse(tasks)
 	return tasks
 }
+
+func isCommand(s past.Sighting) bool { return past.Stateless(s.Action()) }
 
 // maxWeighed bounds the work for a run that changed nearly everything.
 const maxWeighed = 64
@@ -85,7 +87,6 @@ func steadiest(handler past.Sighting, candidates []past.Sighting) []past.Sightin
 		least = min(least, missed[s.Index])
 	}
 	kept := pick.All(candidates, func(s past.Sighting) bool { return missed[s.Index] == least })
-	isCommand := func(s past.Sighting) bool { return past.Stateless(s.Action()) }
 	return append(slices.DeleteFunc(slices.Clone(kept), isCommand), pick.All(kept, isCommand)...)
 }
 
@@ -103,8 +104,42 @@ func handlerFollowed(handler, candidate past.Sighting) (with, without int) {
 	return with, without
 }
 
+// comesAndGoes reports whether a run nearby went through the play without the task,
+// though the playbook had it by then. Any other task would be there as skipped.
+func comesAndGoes(s past.Sighting) bool {
+	hadBefore := func(v *past.View) bool {
+		for other := range s.Neighbours() {
+			if other.Compare(v.Run) < 0 && len(other.Named(s.Resource())) > 0 {
+				return true
+			}
+		}
+		return s.Compare(v.Run) < 0
+	}
+	for v := range s.Neighbours() {
+		if v.Status == store.Success && len(v.Named(s.Resource())) == 0 && hadBefore(v) && wentThrough(v, s) {
+			return true
+		}
+	}
+	return false
+}
+
+// wentThrough reports whether a run had the tasks around s, so that no --tags kept
+// it from there, and had no call to change one that s's run changed.
+func wentThrough(v *past.View, s past.Sighting) bool {
+	for i, a := range s.Actions {
+		if a.Recipe == s.Action().Recipe && !a.Changed() && s.Nth(i).Handler() == "" && len(v.Named(a.Resource())) == 0 {
+			return false
+		}
+	}
+	return slices.ContainsFunc(notifierCandidates(s), func(c past.Sighting) bool {
+		twin := v.Last(v.Like(c.Action()), past.Sighting.Found)
+		return twin.Found() && !twin.Changed()
+	})
+}
+
 // runsUnprompted reports whether the runs nearby show the task to be no handler:
-// one has it with no change before it, or several all have it.
+// one has it with no change before it, or several all have it. That shows nothing
+// where each had one and the same change, unless that is a command's.
 func runsUnprompted(s past.Sighting) bool {
 	present, absent := 0, 0
 	for v := range s.Neighbours() {
@@ -112,7 +147,9 @@ func runsUnprompted(s past.Sighting) bool {
 		case twin.Found() && len(notifierCandidates(twin)) == 0:
 			return true
 		case twin.Found():
-			present++
+			if before := notifierCandidates(twin); !oneResource(before) || isCommand(before[0]) {
+				present++
+			}
 		case v.Status == store.Success:
 			absent++
 		}

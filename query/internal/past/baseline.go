@@ -44,7 +44,9 @@ func (s Sighting) Baseline() Baseline {
 			b.Run, b.There = v, twin
 			break
 		}
-		if twin.Found() && b.PassedOver == "" {
+		if twin.Found() && b.PassedOver == "" && s.Tool == store.Ansible && twin.Action().Rehearsal {
+			b.PassedOver = fmt.Sprintf("run %s only checked it", words.Run(run))
+		} else if twin.Found() && b.PassedOver == "" {
 			b.PassedOver = fmt.Sprintf("its status in run %s was %s", words.Run(run), twin.Action().Status)
 		}
 		// Only an action that waits to be notified is passed over by a run that went well.

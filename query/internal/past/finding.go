@@ -34,8 +34,10 @@ type Finding struct {
 	Writer, Suspect Sighting
 	// Doubt names a hole in the record, in which the tool itself may have done it.
 	Doubt string
-	// Unsure says that it may be no deviation at all.
+	// Unsure says that it may be no deviation at all, because the change in Check
+	// may never have been made.
 	Unsure bool
+	Check  Sighting
 }
 
 // Inspect compares what the action found with how the ledger has its resource.
@@ -54,6 +56,7 @@ func (s Sighting) Inspect() Finding {
 	if len(f.Deviations) == 0 || by.ID != s.ID && s.Machine().Pruned(f.Entry.By.Start, s.Start) {
 		return Finding{Sighting: s, Entry: f.Entry}
 	}
+	f.allowForChecks()
 	written := f.written()
 	if !written.Before(f.Entry.By.Start) {
 		f.Edited = written.Truncate(time.Second)
@@ -161,8 +164,8 @@ func (f *Finding) doubt() {
 	by, failed, m := f.Entry.By, f.Entry.Failed, f.Machine()
 	killed := m.Unfinished(by.Run, f.Run)
 	switch {
-	case f.Tool == store.Ansible && by.Changed() && by.Met().Shares(f.Met()) && len(by.Met().Unlike(f.Met())) == 0:
-		f.Doubt, f.Unsure = fmt.Sprintf("run %s may have been a check: the path is as that run found it", words.Run(by.Run)), true
+	case f.Unsure:
+		f.Doubt = fmt.Sprintf("run %s may have been a check: the path is as that run found it", words.Run(f.Check.Run))
 	case killed != nil && (f.Edited.IsZero() || !f.Edited.Before(killed.Start)):
 		f.Doubt = killedDoubt(killed)
 	case failed.Found() && (!failed.Met().Shares(f.Met()) || len(failed.Met().Unlike(f.Met())) > 0):
@@ -174,7 +177,6 @@ func (f *Finding) doubt() {
 
 // Describe says in a few words what happened to a resource.
 func Describe(a *store.Action, deviations []Deviation) string {
-	const emptySHA1 = `"da39a3ee5e6b4b0d3255bfef95601890afd80709"`
 	var all []string
 	for _, d := range deviations {
 		what := "its " + strings.ReplaceAll(d.Property, "_", " ") + " property was changed"

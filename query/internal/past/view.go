@@ -177,7 +177,15 @@ func Operation(a *store.Action) (trail []store.Reason, executed time.Time) {
 func FromNodeDaemon(r store.Reason) bool { return strings.HasPrefix(r.Source, "gnt:daemon:noded:") }
 
 // Handler says whether an Ansible task ran as a handler: "handler", "probable handler" or "".
-func (s Sighting) Handler() string { return cmp.Or(s.Step(), &store.Step{}).Timing }
+func (s Sighting) Handler() string {
+	if s.Step() == nil || s.Unmarked() {
+		return ""
+	}
+	return s.Step().Timing
+}
+
+// Unmarked reports whether an Ansible task may be a handler for all its output shows.
+func (s Sighting) Unmarked() bool { return s.Step() != nil && s.Step().Timing == "unmarked" }
 
 // MarkedHandler is a Handler that Ansible's output marks as one.
 const MarkedHandler = "handler"

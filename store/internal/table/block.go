@@ -1,6 +1,8 @@
 package table
 
 import (
+	"slices"
+
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
 )
@@ -75,14 +77,8 @@ func (t *Table) Flush() (sum uint32, changed bool) {
 	if !t.dirty {
 		return 0, false
 	}
-	blocks := make([]block, 0, len(t.blocks)+1)
-	for _, b := range t.blocks {
-		if b.dirty {
-			blocks = t.store(blocks, b)
-		} else {
-			blocks = append(blocks, b)
-		}
-	}
+	t.rejoin()
+	blocks := t.storeBlocks()
 	t.blocks, t.dirty = blocks, false
 	var w wire.Writer
 	w.Uint(uint64(t.lastID))
@@ -95,8 +91,44 @@ func (t *Table) Flush() (sum uint32, changed bool) {
 	return t.tx.Put(t.bucket, manifestID, w), true
 }
 
+// storeBlocks writes the blocks that have changed. New ones take over the numbers
+// of those that were emptied, so that a table used as a queue does not grow.
+func (t *Table) storeBlocks() []block {
+	var emptied []uint32
+	for _, b := range t.blocks[1:] {
+		if b.loaded && len(b.entries) == 0 {
+			emptied = append(emptied, b.id)
+		}
+	}
+	reused := map[uint32]bool{}
+	newID := func() (id uint32) {
+		if len(emptied) == 0 {
+			t.lastID++
+			return t.lastID
+		}
+		id, emptied = emptied[0], emptied[1:]
+		reused[id] = true
+		return id
+	}
+	blocks := make([]block, 0, len(t.blocks)+1)
+	for _, b := range t.blocks {
+		if b.dirty && (len(b.entries) > 0 || b.id == 0) {
+			blocks = t.store(blocks, b, newID)
+		} else {
+			blocks = append(blocks, b)
+		}
+	}
+	blocks = slices.DeleteFunc(blocks, func(b block) bool { return b.loaded && reused[b.id] })
+	for i, b := range blocks {
+		if b.dirty {
+			blocks[i] = block{first: b.first, id: b.id, sum: t.tx.Put(t.bucket, b.id, nil)}
+		}
+	}
+	return blocks
+}
+
 // store writes b as one block or several, and appends them to blocks.
-func (t *Table) store(blocks []block, b block) []block {
+func (t *Table) store(blocks []block, b block, newID func() uint32) []block {
 	limit := blockSize
 	if b.inserted {
 		// Equal parts leave room in each for the insertions to come.
@@ -107,8 +139,7 @@ func (t *Table) store(blocks []block, b block) []block {
 	}
 	for first, id, rest := b.first, b.id, b.entries; ; id = 0 {
 		if id == 0 {
-			t.lastID++
-			id = t.lastID
+			id = newID()
 		}
 		value, n := encodeBlock(rest, limit)
 		blocks = append(blocks, block{first: first, id: id, sum: t.tx.Put(t.bucket, id, value)})

@@ -36,6 +36,8 @@ type block struct {
 	// inserted says that a key went in before the end. A block that only ever
 	// grows at its end can be left full when it splits.
 	inserted bool
+	// sequel says that halve cut it from the block before.
+	sequel bool
 }
 
 type entry struct{ key, value string }
@@ -63,6 +65,9 @@ func (t *Table) Put(key, value string) {
 		b.entries[i].value = value
 	}
 	b.dirty, t.dirty = true, true
+	if len(b.entries) > maxLoaded {
+		t.halve(n)
+	}
 }
 
 // Delete removes key, if it is there.

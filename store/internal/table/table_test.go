@@ -2,6 +2,7 @@ package table
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -108,6 +109,55 @@ func FuzzBlock(f *testing.F) {
 		encoded, _ := encodeBlock(entries, 1<<30)
 		if again, err := decodeBlock(string(encoded)); err != nil || !slices.Equal(again, entries) {
 			t.Fatalf("got %q, %v; want %q", again, err, entries)
+		}
+	})
+}
+
+func TestManyInsertionsInOneTransactionStayInOrder(t *testing.T) {
+	const n = 20 * maxLoaded
+	db, sum := kv.NewMemory(func(*kv.Tx) {}), uint32(0)
+	inOrder := func(table *Table) {
+		count := 0
+		for key := range table.Ascend("", "") {
+			if want := fmt.Sprintf("%06d", count); key != want {
+				t.Fatalf("got %s, want %s", key, want)
+			}
+			count++
+		}
+		if count != n {
+			t.Errorf("got %d entries, want %d", count, n)
+		}
+	}
+	update(t, db, &sum, func(table *Table) {
+		for _, i := range rand.New(rand.NewPCG(1, 2)).Perm(n) {
+			table.Put(fmt.Sprintf("%06d", i), "")
+		}
+		if slices.ContainsFunc(table.blocks, func(b block) bool { return len(b.entries) > maxLoaded }) {
+			t.Error("an insertion may move more than maxLoaded entries")
+		}
+		inOrder(table)
+	})
+	update(t, db, &sum, inOrder)
+}
+
+func TestAQueueDoesNotGrow(t *testing.T) {
+	const length, rounds = 300, 50
+	db, sum, value := kv.NewMemory(func(*kv.Tx) {}), uint32(0), strings.Repeat("x", 200)
+	for round := range rounds {
+		update(t, db, &sum, func(table *Table) {
+			for i := round * 70; i < (round+1)*70; i++ {
+				table.Put(fmt.Sprintf("%06d", i), value)
+				table.Delete(fmt.Sprintf("%06d", i-length))
+			}
+		})
+	}
+	update(t, db, &sum, func(table *Table) {
+		keys := slices.Sorted(maps.Keys(maps.Collect(table.Ascend("", ""))))
+		if len(keys) != length || keys[0] != fmt.Sprintf("%06d", rounds*70-length) {
+			t.Errorf("%d entries from %s", len(keys), keys[0])
+		}
+		if most := uint32(2 * length * len(value) / blockSize); table.lastID > most {
+			t.Errorf("%d blocks were used, and %d would do", table.lastID, most)
 		}
 	})
 }

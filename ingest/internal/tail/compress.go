@@ -11,7 +11,6 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 )
 
 // A compressor is one of the programs that logrotate is set to use.
@@ -23,33 +22,19 @@ type compressor struct {
 const (
 	gzipMagic = "\x1f\x8b"
 	magicSize = 6 // of the longest
+	// maxDictionary is the most memory that a header may ask for: twice what xz -9
+	// does, and as much as zstd --long or --ultra -22.
+	maxDictionary = 128 << 20
 )
 
 var compressors = []compressor{
 	{"gzip", ".gz", gzipMagic, func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }},
-	{"xz", ".xz", "\xfd7zXZ\x00", func(r io.Reader) (io.Reader, error) { return xz.NewReader(&xzInput{r: r}) }},
+	{"xz", ".xz", "\xfd7zXZ\x00", openXZ},
 	{"bzip2", ".bz2", "BZh", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }},
 	// With a concurrency of 1 it starts no goroutine, and so needs no Close.
-	{"zstd", ".zst", "\x28\xb5\x2f\xfd", func(r io.Reader) (io.Reader, error) { return zstd.NewReader(r, zstd.WithDecoderConcurrency(1)) }},
-}
-
-// xzInput ends cleanly only after a stream's footer, because the xz reader takes
-// a cut between two blocks for the end.
-type xzInput struct {
-	r    io.Reader
-	last [2]byte // but for the NULs that may pad a stream
-}
-
-func (x *xzInput) Read(p []byte) (int, error) {
-	n, err := x.r.Read(p)
-	data := bytes.TrimRight(p[:n], "\x00")
-	for _, b := range data[max(len(data)-2, 0):] {
-		x.last = [2]byte{x.last[1], b}
-	}
-	if err == io.EOF && string(x.last[:]) != "YZ" {
-		err = io.ErrUnexpectedEOF
-	}
-	return n, err
+	{"zstd", ".zst", "\x28\xb5\x2f\xfd", func(r io.Reader) (io.Reader, error) {
+		return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxDictionary))
+	}},
 }
 
 // compressorOf returns what wrote data that starts with head, or nil.
@@ -89,7 +74,13 @@ type inflateError struct {
 func (e inflateError) Unwrap() error { return e.error }
 
 func (e inflateError) fault() string {
-	if errors.Is(e.error, io.ErrUnexpectedEOF) {
+	const advice = " the limit of 128 MiB: decompress it, and pipe that to runlog ingest -"
+	switch size, tooLarge := errors.AsType[dictionaryError](e.error); {
+	case tooLarge:
+		return "the xz data " + size.Error() + ", over" + advice
+	case errors.Is(e.error, zstd.ErrWindowSizeExceeded), errors.Is(e.error, zstd.ErrDecoderSizeExceeded):
+		return "the zstd data needs a window size over" + advice
+	case errors.Is(e.error, io.ErrUnexpectedEOF):
 		return "the " + e.format + " data is cut off, and what followed is lost"
 	}
 	return "the " + e.format + " data is damaged (" + e.Error() + "), and what followed is lost"

@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"runlog/store"
@@ -15,8 +14,6 @@ const (
 	idleTime = 40 * time.Millisecond
 	// turnTime lets a process that queued for the lock take it.
 	turnTime = time.Millisecond
-	// maxNamed is how many rejections one batch names, lest a wrong file fill a mailbox.
-	maxNamed = 100
 )
 
 // keeper stores items in batches. Each batch is one transaction, so a message
@@ -26,6 +23,7 @@ type keeper struct {
 	warn    func(string)
 	result  Result
 	pace    pace
+	flood   flood
 	// begun holds the paths for which the archive has had a place to go on from.
 	begun   map[string]bool
 	revived []string
@@ -36,14 +34,14 @@ type keeper struct {
 type batch struct {
 	Result
 	warnings []string
-	// loud counts the rejections that call for a warning.
-	loud int
+	flood
 	// revived holds the pruned runs that came back.
 	revived []string
 	sources map[string]*source
 }
 
 func (k *keeper) keepAll(ctx context.Context, q *queue) error {
+	defer k.flood.end(k.warn)
 	for first := true; ; first = false {
 		select {
 		case it, ok := <-q.items:
@@ -60,6 +58,8 @@ func (k *keeper) keepAll(ctx context.Context, q *queue) error {
 			if err := k.catchUp(false); err != nil {
 				return err
 			}
+		case <-k.flood.due():
+			k.flood.end(k.warn)
 		case <-ctx.Done():
 			// What came from a pipe cannot be read again.
 			if len(q.items) == 0 {
@@ -83,7 +83,7 @@ func (k *keeper) catchUp(idle bool) error {
 }
 
 func (k *keeper) keepBatch(first item, q *queue) error {
-	b := batch{sources: map[string]*source{}}
+	b := batch{flood: k.flood, sources: map[string]*source{}}
 	err := update(k.archive, func(w *store.Writer) error {
 		idle := time.NewTimer(idleTime)
 		defer idle.Stop()
@@ -110,9 +110,7 @@ func (k *keeper) keepBatch(first item, q *queue) error {
 	if err != nil {
 		return err
 	}
-	if b.loud > maxNamed {
-		b.warnings = append(b.warnings, fmt.Sprintf("%d more were rejected; runlog export --rejected has them", b.loud-maxNamed))
-	}
+	k.flood = b.flood
 	for _, warning := range b.warnings {
 		k.warn(warning)
 	}
@@ -139,14 +137,14 @@ func (b *batch) keep(w *store.Writer, it item) {
 	case it.warning != "":
 		b.warnings = append(b.warnings, it.warning)
 	case it.rejection != nil:
-		w.Reject(*it.rejection)
-		if b.Rejected++; it.quiet {
-			break
+		if b.Rejected++; b.keeps() {
+			w.Reject(*it.rejection)
 		}
-		if b.loud++; b.loud <= maxNamed {
+		if !it.quiet && b.names() {
 			b.warnings = append(b.warnings, it.rejection.Place+": "+it.rejection.Cause)
 		}
 	case it.message != nil && b.admits(w, it):
+		b.inARow = 0
 		if it.oddClock != "" && w.Run(it.message.Runs[0].Run.ID) == nil {
 			b.warnings = append(b.warnings, it.oddClock)
 		}

@@ -182,6 +182,19 @@ type Cause struct {
 	DataBag  string   `json:"data_bag,omitempty"`
 	Policy   string   `json:"policy,omitempty"`
 	By       []string `json:"by,omitempty"`
+	// Origin is the place that someone edited: role[web], environment[production],
+	// policy[core], json[/etc/chef/node.json], data_bag[users/bob], node[web01], ohai,
+	// or a cookbook's file with its line where known. Level is an attribute's, there.
+	Origin string `json:"origin,omitempty"`
+	Level  string `json:"level,omitempty"`
+	// Through lists the attributes that were derived from the cause, on the way to
+	// the resource, and ThroughAt where each is written.
+	Through   []string `json:"through,omitempty"`
+	ThroughAt []string `json:"through_at,omitempty"`
+	// Diff is the edit of the cookbook's file itself.
+	Diff string `json:"diff,omitempty"`
+	// GitLog is the command that lists the commits behind the edit.
+	GitLog string `json:"git_log,omitempty"`
 	// Edited is when the file was changed outside the tool, for drift.
 	Edited *time.Time `json:"edited,omitempty"`
 	// Of is set on a cause that follows a notified or nested one: it names the

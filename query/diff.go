@@ -37,6 +37,10 @@ type AttributeChange struct {
 	After     json.RawMessage `json:"after"`
 	// Change is added, removed or changed.
 	Change string `json:"change"`
+	// Origin is the place that made the value differ, and Level the attribute's
+	// level there. They need the drop-in in both runs.
+	Origin string `json:"origin,omitempty"`
+	Level  string `json:"level,omitempty"`
 }
 
 // CookbookChange is a cookbook's version in two runs, nil where a run lacks it.
@@ -165,7 +169,8 @@ func howChanged(in store.InputChange) string {
 
 func (d *Diff) addInputs(delta *past.Delta) {
 	for _, v := range delta.Values {
-		if value := (AttributeChange{v.Name, rawJSON(v.Old), rawJSON(v.New), howChanged(v.InputChange)}); v.Kind == store.Fact {
+		value := AttributeChange{Attribute: v.Name, Before: rawJSON(v.Old), After: rawJSON(v.New), Change: howChanged(v.InputChange)}
+		if value.Origin, value.Level = delta.Origin(v); v.Kind == store.Fact {
 			d.Facts = append(d.Facts, value)
 		} else {
 			d.Attributes = append(d.Attributes, value)

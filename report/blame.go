@@ -129,7 +129,7 @@ func (p *page) blameLegend(lines []query.BlameLine, id func(query.BlameLine) str
 	}
 	for _, l := range firsts {
 		c := *l.Cause
-		f := field{label: visible(cmp.Or(id(l), "by hand")), text: claim(c), asideStyle: certaintyStyle(c.Certainty)}
+		f := field{label: visible(cmp.Or(id(l), "by hand")), text: located(c), asideStyle: certaintyStyle(c.Certainty)}
 		if c.Kind != "unknown" {
 			f.aside = "(" + c.Certainty + ")"
 		}
@@ -138,10 +138,10 @@ func (p *page) blameLegend(lines []query.BlameLine, id func(query.BlameLine) str
 }
 
 func blameRecords(b query.Blame) [][]string {
-	records := [][]string{{"line", "text", "state", "run_id", "time", "kind", "certainty", "summary"}}
+	records := [][]string{{"line", "text", "state", "run_id", "time", "kind", "certainty", "summary", "origin"}}
 	for _, l := range b.Lines {
 		c := orZero(l.Cause)
-		records = append(records, []string{fmt.Sprint(l.Line), l.Text, l.State, orZero(l.RunID), stamp(l.Time), c.Kind, c.Certainty, c.Summary})
+		records = append(records, []string{fmt.Sprint(l.Line), l.Text, l.State, orZero(l.RunID), stamp(l.Time), c.Kind, c.Certainty, c.Summary, c.Origin})
 	}
 	return records
 }

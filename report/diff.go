@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -54,7 +55,9 @@ func diffText(p *page, d query.Diff, facts int) {
 	})
 	items("COOKBOOK FILE", d.CookbookFiles)
 	items("DATA BAG ITEM", d.DataBags)
-	section(p, d.Attributes, sides("ATTRIBUTE"), values)
+	placed := slices.ContainsFunc(d.Attributes, func(c query.AttributeChange) bool { return c.Origin != "" })
+	section(p, d.Attributes, append(sides("ATTRIBUTE"), column{title: "SET IN", fit: name, hidden: !placed}),
+		func(c query.AttributeChange) []cell { return append(values(c), cell{text: c.Origin}) })
 	section(p, d.Resources, []column{{title: "RESOURCE", fit: name}, {title: "CHANGE"}, {title: "HOW", fit: prose}}, func(r query.ResourceChange) []cell {
 		return []cell{{text: r.Resource}, {text: r.Change}, {resourceNews(r), statusStyle(orZero(r.After))}}
 	})
@@ -144,7 +147,7 @@ func diffRecords(d query.Diff) [][]string {
 	}
 	values := func(kind string, changes []query.AttributeChange) {
 		for _, c := range changes {
-			records = append(records, []string{kind, c.Attribute, c.Change, value(c.Before), value(c.After), ""})
+			records = append(records, []string{kind, c.Attribute, c.Change, value(c.Before), value(c.After), c.Origin})
 		}
 	}
 	if c := d.Policy; c != nil {

@@ -30,7 +30,7 @@ func filesTable(p *page, files []query.File) {
 		p.table(columns, rows)
 		return
 	}
-	p.table(columns, fileRows(files, brief))
+	p.table(columns, fileRows(files, briefWithOrigin))
 	if slices.ContainsFunc(files, func(f query.File) bool { return strings.HasSuffix(brief(orZero(f.Cause)), "?") }) {
 		p.footer("A cause with ? is only possible.")
 	}
@@ -48,6 +48,17 @@ func fileRows(files []query.File, describe func(query.Cause) string) []row {
 		rows[i].cells = []cell{{text: f.Path}, {text: f.Node}, {text: cmp.Or(local(f.Time, toMinute), "never")}, {text: id(f)}, why}
 	}
 	return rows
+}
+
+// briefWithOrigin adds the place that someone edited, which for a cookbook says it all.
+func briefWithOrigin(c query.Cause) string {
+	switch {
+	case c.Origin == "" || c.Kind == "data-bag" || c.Kind == "fact":
+		return brief(c)
+	case c.Kind == "cookbook" && c.Certainty != "possible":
+		return c.Origin
+	}
+	return brief(c) + " in " + c.Origin
 }
 
 // brief is a cause in two or three words.
@@ -74,11 +85,11 @@ func brief(c query.Cause) string {
 }
 
 func fileRecords(files []query.File) [][]string {
-	records := [][]string{{"path", "resource", "node", "state", "time", "run_id", "kind", "certainty", "summary"}}
+	records := [][]string{{"path", "resource", "node", "state", "time", "run_id", "kind", "certainty", "summary", "origin"}}
 	for _, f := range files {
 		c := orZero(f.Cause)
 		records = append(records, []string{f.Path, f.Resource, f.Node, f.State, stamp(f.Time), orZero(f.RunID),
-			c.Kind, c.Certainty, c.Summary})
+			c.Kind, c.Certainty, c.Summary, c.Origin})
 	}
 	return records
 }

@@ -51,7 +51,7 @@ func rated(c query.Cause) string {
 	if c.Kind == "unknown" {
 		return claim(c)
 	}
-	return claim(c) + around(" (", c.Certainty, ")")
+	return located(c) + around(" (", c.Certainty, ")")
 }
 
 // diffSize counts the lines that a diff adds and removes: "+2 -1".

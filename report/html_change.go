@@ -22,6 +22,7 @@ type htmlChange struct {
 	Causes                       []htmlCause // after the best
 	Facts                        []htmlFact
 	Trail                        []htmlReason
+	Edits                        []htmlEdit
 	Diff                         []htmlLines
 	// Cut counts the lines of the diff that there was no room for.
 	Cut int
@@ -30,6 +31,12 @@ type htmlChange struct {
 type htmlCause struct {
 	Of, Claim, Certainty, Evidence string
 	Depth                          int
+}
+
+// htmlEdit is the edit of a cookbook's file.
+type htmlEdit struct {
+	File string
+	Diff []htmlLines
 }
 
 type htmlFact struct{ Label, Text string }
@@ -73,13 +80,17 @@ func (p *htmlPage) change(c query.Change) htmlChange {
 		}
 		out.Trail = append(out.Trail, reason)
 	}
+	for _, cause := range sourceEdits(c.Causes) {
+		lines, _ := diffLines(cause.Diff, p.room)
+		out.Edits = append(out.Edits, htmlEdit{p.room.clip(originFile(cause)), lines})
+	}
 	p.longestDiff = max(p.longestDiff, len(orZero(c.Diff)))
 	out.Diff, out.Cut = diffLines(orZero(c.Diff), p.room)
 	return out
 }
 
 func (p *htmlPage) cause(c query.Cause) htmlCause {
-	out := htmlCause{Claim: p.room.clip(claim(c)), Certainty: c.Certainty, Evidence: p.room.clip(c.Evidence)}
+	out := htmlCause{Claim: p.room.clip(located(c)), Certainty: c.Certainty, Evidence: p.room.clip(c.Evidence)}
 	if c.Of != "" {
 		out.Of, out.Depth = p.room.clip(c.Of), min(max(c.Depth, 1), 3)
 	}
@@ -91,6 +102,9 @@ func (p *htmlPage) facts(c query.Change) (facts []htmlFact) {
 		if text != "" {
 			facts = append(facts, htmlFact{label, p.room.clip(text)})
 		}
+	}
+	for _, line := range whereabouts(bestCause(c)) {
+		add(capitalised(line.label), line.text)
 	}
 	for _, pc := range c.Changes {
 		limit := 200
@@ -115,6 +129,10 @@ func (p *htmlPage) facts(c query.Change) (facts []htmlFact) {
 		}
 	}
 	return facts
+}
+
+func capitalised(label string) string {
+	return strings.ToUpper(label[:min(len(label), 1)]) + label[min(len(label), 1):]
 }
 
 // diffLines starts at the first hunk, because the header only names temporary files.

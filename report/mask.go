@@ -179,6 +179,7 @@ func (w walker) fields(v reflect.Value, key string) {
 	s := answerStruct{v, planFields(v.Type())}
 	key = cmp.Or(s.text("Attribute"), s.text("Property"), key)
 	if w.masker != nil {
+		key = w.secretKey(v, key)
 		w.dropQuotedValues(s, key)
 		w.maskByNeighbours(v)
 	}
@@ -186,12 +187,27 @@ func (w walker) fields(v reflect.Value, key string) {
 	for i, t := range s.treatments {
 		inner := surroundings{treatment: t, key: key}
 		if hasDiff && i == diff {
-			inner.path = s.text("Path")
+			inner.path = cmp.Or(s.text("Path"), originFile(query.Cause{Origin: s.text("Origin")}))
 		}
 		if t != skipped {
 			w.walk(v.Field(i), inner)
 		}
 	}
+}
+
+// secretKey returns the key by which a struct's values are masked. What a secret
+// was made from is secret too, whatever its own name.
+func (w walker) secretKey(v reflect.Value, key string) string {
+	if v.Type() != reflect.TypeFor[query.Cause]() {
+		return key
+	}
+	c := v.Interface().(query.Cause)
+	for _, derived := range c.Through {
+		if c.Attribute != "" && len(w.masker.Changed(derived, c.Before, c.After)) > 0 {
+			return derived
+		}
+	}
+	return key
 }
 
 // dropQuotedValues swaps a Summary for its Bare form when Before or After is secret.
@@ -226,6 +242,8 @@ func (w walker) maskByNeighbours(v reflect.Value) {
 		s.Diff = w.maskChanged(s.Diff, s.Path, s.Changes, nil)
 	case *query.Change:
 		s.Diff = w.maskChanged(s.Diff, s.Path, s.Changes, s.Causes)
+	case *query.Cause:
+		s.Diff = *w.maskChanged(&s.Diff, nil, nil, []query.Cause{{Attribute: s.Attribute, Before: s.Before, After: s.After, Through: s.Through}})
 	}
 }
 
@@ -240,8 +258,10 @@ func (w walker) maskChanged(diff, path *string, changes []query.PropertyChange, 
 		changed = append(changed, w.masker.Changed(c.Property, c.Before, c.After)...)
 	}
 	for _, c := range causes {
-		if c.Certainty != "possible" {
-			changed = append(changed, w.masker.Changed(c.Attribute, c.Before, c.After)...)
+		if c.Certainty != "possible" && c.Attribute != "" {
+			for _, key := range append([]string{c.Attribute}, c.Through...) {
+				changed = append(changed, w.masker.Changed(key, c.Before, c.After)...)
+			}
 		}
 	}
 	if len(changed) == 0 {

@@ -76,6 +76,7 @@ const labelWidth = 11
 
 // field is labelled text, as in "  because  it rained (likely)".
 type field struct {
+	whole  bool // never wrapped, as a command to paste is not
 	label  string
 	text   string
 	style  style
@@ -93,6 +94,9 @@ func (p *page) write(f field) {
 		return
 	}
 	room := p.room(labelWidth + f.indent)
+	if f.whole {
+		room = 0
+	}
 	var lines []string
 	last := 0
 	for text := range strings.Lines(f.text) {

@@ -36,10 +36,7 @@ func whyText(p *page, c query.Change) {
 		p.field(label, sentence)
 		label = ""
 	}
-	if diff := orZero(c.Diff); diff != "" {
-		p.gap()
-		p.diff(diff)
-	}
+	p.diffs(c.Causes, orZero(c.Diff))
 }
 
 // declaredAt leads with the line in a recipe, which is the one that its user wrote.
@@ -100,6 +97,7 @@ func (p *page) causes(causes []query.Cause) {
 			f.label = "and"
 		}
 		p.write(f)
+		p.origin(c, f.indent)
 	}
 }
 
@@ -148,7 +146,7 @@ func (p *page) failureCauses(f *query.Failure) {
 		if c.Evidence != "" {
 			aside = "(" + c.Certainty + ": " + c.Evidence + ")"
 		}
-		p.write(field{label: label, text: claim(c), aside: aside, asideStyle: certaintyStyle(c.Certainty)})
+		p.write(field{label: label, text: located(c), aside: aside, asideStyle: certaintyStyle(c.Certainty)})
 		label = ""
 	}
 	p.field("since", since+", the last that succeeded")
@@ -203,7 +201,7 @@ func causeRecords(c query.Change) [][]string {
 
 func changeHeader() []string {
 	return []string{"resource", "path", "node", "run_id", "time", "action", "kind", "certainty", "summary", "evidence",
-		"of", "changes", "diff"}
+		"of", "changes", "diff", "origin"}
 }
 
 func changeRecord(c query.Change, cause query.Cause) []string {
@@ -212,5 +210,5 @@ func changeRecord(c query.Change, cause query.Cause) []string {
 		changes[i] = fmt.Sprintf("%s: %s -> %s", pc.Property, value(pc.Before), value(pc.After))
 	}
 	return []string{c.Resource, orZero(c.Path), c.Node, orZero(c.RunID), stamp(c.Time), orZero(c.Action), cause.Kind,
-		cause.Certainty, cause.Summary, cause.Evidence, cause.Of, strings.Join(changes, "; "), orZero(c.Diff)}
+		cause.Certainty, cause.Summary, cause.Evidence, cause.Of, strings.Join(changes, "; "), orZero(c.Diff), cause.Origin}
 }

@@ -25,7 +25,7 @@ func attributes(c *comparison) []suspect {
 		// A hash that is read whole can have more changes than are looked at one by one.
 		for _, i := range effect.Values() {
 			if _, listed := read[i]; !listed && c.readsWhole(c.Values[i].Name) {
-				read[i], indexes = reading{link: within}, append(indexes, i)
+				read[i], indexes = reading{link: within, seen: past.AtEnd}, append(indexes, i)
 			}
 		}
 	}
@@ -47,10 +47,30 @@ func attributes(c *comparison) []suspect {
 		s.carried = onTheWay.Shows()
 		suspects = append(suspects, s)
 	}
-	return pick.All(foldEntries(c, suspects), func(s suspect) bool {
+	suspects = pick.All(foldEntries(c, suspects), func(s suspect) bool {
 		_, foreign := entryNames(c, s)
 		return s.tie.Shows() && !(foreign && s.tie.Short()) || (!foreign || s.link == direct) && !sameChecksumUnderBoth(c, s)
 	})
+	for i, s := range suspects {
+		if s.link != unrecorded {
+			suspects[i].root = rootOfSuspect(c, s, read[s.value].seen)
+		}
+	}
+	return suspects
+}
+
+// rootOfSuspect follows the leaf that stands for a suspect. An entry that someone
+// added keeps its own name.
+func rootOfSuspect(c *comparison, s suspect, seen past.Point) *root {
+	r := c.rootOf(*s.shift, seen, 0)
+	if len(r.Through) == 0 {
+		named := s.Cause
+		named.Origin, named.Level, named.Diff = r.Origin, r.Level, r.Diff
+		r.Cause = named
+	} else {
+		r.Through[len(r.Through)-1] = s.Attribute
+	}
+	return &r
 }
 
 func (c *comparison) readsWhole(name string) bool {
@@ -95,9 +115,23 @@ func foldEntry(c *comparison, leaves []suspect) suspect {
 	} else if len(shown) == 1 && shown[0].tie.Key == "" {
 		return shown[0]
 	}
+	// The defaults are filled in while a resource converges, or are at least not from a role.
+	byHand := func(s suspect) int {
+		switch a, known := c.Author(s.shift.Name, past.AtEnd); {
+		case known && a.Write().Source != "":
+			return 2
+		case known && a.Write().Step == store.NoStep:
+			return 1
+		}
+		return 0
+	}
 	s := slices.MaxFunc(leaves, func(a, b suspect) int {
-		return slices.Compare([]int{int(a.tie.Strength), int(a.link)}, []int{int(b.tie.Strength), int(b.link)})
+		return slices.Compare([]int{byHand(a), int(a.tie.Strength)}, []int{byHand(b), int(b.tie.Strength)})
 	})
+	if len(shown) > 0 {
+		best := slices.MaxFunc(shown, func(a, b suspect) int { return int(a.tie.Strength - b.tie.Strength) })
+		s.tie, s.place = best.tie, best.place
+	}
 	keys := s.shift.Keys
 	s.tie.Lines, s.tie.Gone, s.tie.Come = slices.Clone(s.tie.Lines), nil, nil
 	for _, leaf := range leaves {

@@ -28,6 +28,12 @@ type Cause struct {
 	DataBag   string
 	Policy    string
 	By        []string
+	Origin    string
+	Level     string
+	Through   []string
+	ThroughAt []string
+	Diff      string
+	GitLog    string
 	Edited    *time.Time
 	Of        string
 	OfLine    string

@@ -36,8 +36,8 @@ type party struct {
 	// now or then is none for one that came or went.
 	now, then  past.Sighting
 	redeclared *evidence.Edit
-	// guessed marks a filler that the record does not name.
-	guessed bool
+	// filler marks one that filled the resource, and guessed one that the record does not name.
+	filler, guessed bool
 }
 
 func (p party) any() past.Sighting { return cmp.Or(p.now, p.then) }
@@ -62,7 +62,7 @@ func (x *Explainer) compare(s past.Sighting, base past.Baseline) *comparison {
 	}
 	c.sealed = isSealed(own)
 	if !c.sealed {
-		c.parties = append(c.parties, x.fillers(c)...)
+		c.parties = append(c.parties, fillers(c)...)
 	}
 	for _, p := range c.parties {
 		for _, line := range p.redeclared.Lines {

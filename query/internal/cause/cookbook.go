@@ -26,8 +26,12 @@ const (
 func cookbooks(c *comparison) []suspect {
 	var suspects []suspect
 	if c.FilesKnown && c.traced("sources") {
+		var spots spots
+		if len(c.files) > 0 {
+			spots = c.spots()
+		}
 		for _, name := range slices.Sorted(maps.Keys(c.files)) {
-			if s, ok := editedCookbook(c, name); ok {
+			if s, ok := editedCookbook(c, name, spots); ok {
 				suspects = append(suspects, s)
 			}
 		}
@@ -106,7 +110,7 @@ func (c *comparison) handedIn() bool {
 	if len(c.Chain()) == 1 {
 		outer = outer[1:]
 	}
-	return slices.ContainsFunc(outer, func(p party) bool { return len(p.redeclared.Lines) > 0 || !p.now.Found() || !p.then.Found() })
+	return slices.ContainsFunc(outer, party.changed)
 }
 
 // resourceless reports whether a cookbook only serves others.
@@ -117,14 +121,19 @@ func (c *comparison) resourceless(cookbook string) bool {
 func (c *comparison) reportsProperties() bool { return len(c.Outermost().Action().After) > 0 }
 
 // editedCookbook names the changed files that reach the resource most directly.
-func editedCookbook(c *comparison, cookbook string) (s suspect, ok bool) {
+func editedCookbook(c *comparison, cookbook string, spots spots) (s suspect, ok bool) {
 	var best reach
 	var files []string
+	var bestHunks []past.Hunk
 	for _, file := range c.files[cookbook] {
-		switch r := c.reachOf(file); {
+		r, hunks := c.refined(file, c.reachOf(file), spots)
+		if len(hunks) > 0 && r.link >= around && evidence.Reword(hunks[0].Old, hunks[0].New).Makes(c.effect.Lines) {
+			r.odds = max(r.odds, oddsUpon) + 1
+		}
+		switch {
 		case r.link == unrecorded:
 		case r.odds > best.odds || r.odds == best.odds && r.link > best.link:
-			best, files = r, []string{file}
+			best, files, bestHunks = r, []string{file}, hunks
 		case r == best:
 			files = append(files, file)
 		}
@@ -132,10 +141,8 @@ func editedCookbook(c *comparison, cookbook string) (s suspect, ok bool) {
 	if files == nil {
 		return s, false
 	}
-	before, after, _ := c.versions(cookbook)
-	s = suspect{Cause: cookbookCause(cookbook, before, after), link: best.link, guessed: best.guessed, odds: best.odds}
-	s.Files, s.Evidence = files, best.evidence
-	s.Cause = withFiles(s.Cause)
+	s = suspect{Cause: c.editCause(files, bestHunks), link: best.link, guessed: best.guessed, odds: best.odds, hunks: bestHunks}
+	s.Evidence = best.evidence
 	return s, true
 }
 

@@ -39,11 +39,11 @@ func dataBags(c *comparison) []suspect {
 			if c.isNamedAfter(in.Name) {
 				s.odds = oddsItem
 			}
-		case slices.Contains(recipe, in.Name) && !c.anotherRead(in.Name):
+		case slices.Contains(recipe, in.Name) && (c.detailed(store.HookDataBags) || !c.anotherRead(in.Name)):
 			s.link, s.odds, s.Evidence = around, oddsRelease, "its recipe read it"
 		case slices.Contains(recipe, in.Name):
 			s.link, s.odds = loose, oddsAfar
-		case c.sealed || c.anotherRead(in.Name) || in.Before == nil || in.After == nil:
+		case c.sealed || c.detailed(store.HookDataBags) || c.anotherRead(in.Name) || in.Before == nil || in.After == nil:
 			continue
 		default:
 			s.link, s.odds = loose, oddsBypassed
@@ -100,7 +100,7 @@ func dataBagCause(in store.InputChange) Cause {
 	} else if in.After == nil {
 		what = "is gone, or is no longer read"
 	}
-	return Cause{Kind: kindDataBag, DataBag: in.Name, Summary: "data bag item " + in.Name + " " + what}
+	return Cause{Kind: kindDataBag, DataBag: in.Name, Origin: "data_bag[" + in.Name + "]", Summary: "data bag item " + in.Name + " " + what}
 }
 
 // readerOf returns the innermost party that read an item, or -1. passed says that
@@ -110,15 +110,24 @@ func (c *comparison) readerOf(item string) (reader int, passed bool) {
 	bag, _, _ := strings.Cut(item, "/")
 	for n, p := range c.reaching() {
 		var read []string
+		var detailed []store.Read
 		for _, step := range p.steps() {
-			read = append(read, step.DataBags...)
+			read, detailed = append(read, step.DataBags...), append(detailed, step.Reads...)
 		}
-		if slices.Contains(read, item) {
+		if slices.Contains(read, item) && c.usedChangedKey(detailed, item) {
 			return n, passed
 		}
-		passed = passed || !p.guessed && len(c.parties) > 1 && slices.ContainsFunc(read, func(other string) bool { return strings.HasPrefix(other, bag+"/") })
+		passed = passed || !p.filler && len(c.parties) > 1 && !slices.Contains(read, item) &&
+			slices.ContainsFunc(read, func(other string) bool { return strings.HasPrefix(other, bag+"/") })
 	}
 	return -1, false
+}
+
+// usedChangedKey reports whether some reads took in the part of an item that
+// changed. The first release's drop-in does not record which part that was.
+func (c *comparison) usedChangedKey(reads []store.Read, item string) bool {
+	return !c.detailed(store.HookDataBags) ||
+		slices.ContainsFunc(reads, func(r store.Read) bool { return r.Kind == store.DataBagRead && r.Name == item && c.keyChanged(r) })
 }
 
 func (c *comparison) anotherRead(item string) bool {
@@ -129,7 +138,8 @@ func (c *comparison) anotherRead(item string) bool {
 // the values anywhere, such as in node.run_state.
 func (c *comparison) blockRead(item string) bool {
 	for i := range c.Index {
-		if s := c.Nth(i); strings.HasSuffix(s.Action().Type, "ruby_block") && s.Step() != nil && slices.Contains(s.Step().DataBags, item) {
+		if s := c.Nth(i); strings.HasSuffix(s.Action().Type, "ruby_block") && s.Step() != nil && slices.Contains(s.Step().DataBags, item) &&
+			c.usedChangedKey(s.Step().Reads, item) {
 			return true
 		}
 	}

@@ -11,12 +11,17 @@ import (
 )
 
 // withoutDefaults sets aside the new defaults that an upgrade brought: the upgrade
-// is the change that someone made. They stay as weak rivals, since only a record
-// of who wrote them could rule them out.
+// is the change that someone made. With no record of who wrote them, they
+// stay as weak rivals.
 func withoutDefaults(c *comparison, values, code []suspect) []suspect {
 	values = slices.Clone(values)
 	for i, s := range values {
-		if slices.ContainsFunc(code, func(upgrade suspect) bool { return brought(c, upgrade, s) }) {
+		n := slices.IndexFunc(code, func(upgrade suspect) bool { return brought(c, upgrade, s) })
+		switch {
+		case n < 0:
+		case s.root != nil && s.root.Origin != "":
+			values[i].root = &root{Cause: code[n].through(s.Attribute, s.root.Origin)}
+		default:
 			values[i] = suspect{Cause: s.Cause, link: min(s.link, loose)}
 		}
 	}
@@ -26,6 +31,10 @@ func withoutDefaults(c *comparison, values, code []suspect) []suspect {
 func brought(c *comparison, upgrade, s suspect) bool {
 	v := s.shift
 	from, to, released := c.versions(upgrade.Cookbook)
+	if s.root != nil && s.root.Origin != "" {
+		written := s.root.Kind == kindAttribute && len(s.root.Through) == 0 && cookbookOf(s.root.Origin) == upgrade.Cookbook
+		return written && upgrade.link >= around && (released && v.Before == nil || filledIn(c, *v))
+	}
 	if upgrade.link >= around && filledIn(c, *v) {
 		return true
 	}

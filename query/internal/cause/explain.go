@@ -105,6 +105,7 @@ func (x *Explainer) own(s past.Sighting, chain []int) Explanation {
 	}
 	nested := x.nested(s, chain)
 	if cause, ok := runList(c); ok {
+		cause.GitLog = c.GitLog(cause.Origin)
 		return Explanation{append([]Cause{cause}, pick.All(nested, func(Cause) bool { return s.Step() != nil })...), c.base}
 	}
 	if len(nested) > 0 {
@@ -142,7 +143,15 @@ func showsMore(a, b *comparison) bool {
 func decide(c *comparison) []Cause {
 	var causes []Cause
 	for _, s := range judge(c) {
-		causes = append(causes, s.Cause)
+		cause := s.answer()
+		// Several values can be made from one edit.
+		if (s.root != nil || s.shift == nil) && len(causes) < maxLeads && slices.ContainsFunc(causes, cause.same) {
+			continue
+		}
+		if cause.Origin != "" {
+			cause.GitLog = c.GitLog(cause.Origin)
+		}
+		causes = append(causes, cause)
 	}
 	return causes
 }

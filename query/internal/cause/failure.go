@@ -73,7 +73,7 @@ func reachedFailure(c *comparison) (causes []Cause) {
 		default:
 			s = s.judged(possible, evidence)
 		}
-		causes = append(causes, s.Cause)
+		causes = append(causes, s.answer())
 	}
 	return causes
 }
@@ -94,7 +94,7 @@ func (s *survey) inError(text string) map[int]bool {
 func changedSince(s *survey, errorText string, listed []Cause) (causes []Cause) {
 	add := func(cause Cause, named bool, evidence string) {
 		if slices.ContainsFunc(listed, func(o Cause) bool {
-			return o.Kind == cause.Kind && o.Cookbook == cause.Cookbook && o.DataBag == cause.DataBag && strings.HasPrefix(cause.Attribute+".", o.Attribute+".")
+			return slices.Contains(o.Through, cause.Attribute) || o.Kind == cause.Kind && o.Cookbook == cause.Cookbook && o.DataBag == cause.DataBag && strings.HasPrefix(cause.Attribute+".", o.Attribute+".")
 		}) {
 			return
 		}
@@ -107,7 +107,9 @@ func changedSince(s *survey, errorText string, listed []Cause) (causes []Cause) 
 	for i, v := range s.Values {
 		cameOrWent := v.Before == nil || v.After == nil
 		if (v.Kind == store.Attribute || commonFact(v.Name)) && !(cameOrWent && s.After.Partial != s.Before.Partial) {
-			add(valueCause(v), named[i] && s.After.Trace() == nil, "the error has its new value")
+			cause := valueCause(v)
+			cause.Origin, cause.Level = s.Origin(v)
+			add(cause, named[i] && s.After.Trace() == nil, "the error has its new value")
 		}
 	}
 	cookbooks := maps.Clone(s.files)

@@ -13,16 +13,50 @@ import (
 // maxFillers bounds how many resources count as having filled one file.
 const maxFillers = 32
 
-// fillers guesses which custom resources filled an accumulator: those whose own
-// declaration changed in a way that shows in the file. Where none shows, any of
-// the cookbook that provides the file can have.
-func (x *Explainer) fillers(c *comparison) []party {
+// fillers returns the custom resources that filled or edited the resource, with
+// those that hold them. Where some are declared otherwise, the rest do not count.
+func fillers(c *comparison) []party {
+	if !c.detailed(store.HookTouches) {
+		return guessFillers(c)
+	}
+	var all []party
+	own := c.parties[0]
+	for _, s := range [...]past.Sighting{own.now, own.then} {
+		if s.Step() == nil || s.ID != c.ID && s.ID != c.Before.ID {
+			continue
+		}
+		for _, touch := range s.Step().Touches {
+			for _, link := range s.Toucher(touch).Chain() {
+				p := newParty(link, link.Twin(c.Before))
+				if s.ID != c.ID {
+					p = newParty(past.Sighting{}, link)
+				}
+				listed := func(o party) bool { return past.Same(o.any().Action(), link.Action()) }
+				if p.filler = true; !slices.ContainsFunc(c.parties, listed) && !slices.ContainsFunc(all, listed) {
+					all = append(all, p)
+				}
+			}
+		}
+	}
+	if changed := pick.All(all, party.changed); len(changed) > 0 {
+		return changed
+	}
+	return all
+}
+
+func (p party) changed() bool {
+	return len(p.redeclared.Lines) > 0 || !p.now.Found() || !p.then.Found()
+}
+
+// guessFillers takes those whose own declaration changed in a way that shows in the
+// file. Where none shows, any of the cookbook that provides the file can have filled it.
+func guessFillers(c *comparison) []party {
 	if !c.accumulates() {
 		return nil
 	}
 	var shown, kin []party
 	for _, p := range c.redeclaredHolders() {
-		switch p.guessed = true; {
+		switch p.filler, p.guessed = true, true; {
 		case p.now.Found() && p.now.Index > c.Index:
 		case showsIn(p, c.effect) || showsIn(p, c.parties[0].redeclared):
 			shown = append(shown, p)
@@ -41,7 +75,7 @@ func (x *Explainer) fillers(c *comparison) []party {
 	for i := c.Index - 1; i >= 0 && len(kin) < maxFillers; i-- {
 		if s := c.Nth(i); len(s.Action().After) == 0 && !past.Leaf(s.Action().Type) && c.providedBy(s.Action().Type) {
 			p := newParty(s, s.Twin(c.base.Run))
-			p.guessed, kin = true, append(kin, p)
+			p.filler, p.guessed, kin = true, true, append(kin, p)
 		}
 	}
 	return kin[:min(len(kin), maxFillers)]

@@ -28,14 +28,14 @@ type lineCauses struct {
 func (x *Explainer) ExplainLines(s past.Sighting) func(line string) Cause {
 	e := x.Explain(s)
 	l := &lineCauses{all: pick.All(e.Causes, func(c Cause) bool { return c.Depth == 0 }), written: map[string]int{}, accounts: map[int]int{}}
-	isValue := func(c Cause) bool { return c.Kind == kindAttribute || c.Kind == kindFact }
+	isValue := func(c Cause) bool { return c.Kind == kindAttribute || c.Kind == kindFact || len(c.Through) > 0 }
 	// With one cause and one new line, below the header, there is nothing to share.
 	plain := len(l.all) == 1 && strings.Count(s.Action().Diff, "\n+") == 1+strings.Count(s.Action().Diff, "\n+++ ")
 	if s.Tool == store.Chef && e.Baseline.Run != nil && !plain && slices.ContainsFunc(l.all, isValue) {
 		l.tie(x.compare(s, e.Baseline))
 	}
 	l.rest = pick.All(l.all, func(c Cause) bool {
-		return !slices.ContainsFunc(l.shown, func(s suspect) bool { return isValue(c) && s.Attribute == c.Attribute })
+		return !slices.ContainsFunc(l.shown, func(s suspect) bool { return isValue(c) && c.same(s.Cause) })
 	})
 	// An outside edit explains the lines that were put back, and a notification when
 	// the file was written. Neither explains a new line.
@@ -49,9 +49,14 @@ func (l *lineCauses) tie(c *comparison) {
 	l.effect = c.effect
 	l.shown = pick.All(judge(c), func(s suspect) bool { return s.tie.Shows() && s.place == inEffect })
 	slices.SortStableFunc(l.shown, func(a, b suspect) int { return surerFirst(a.Cause, b.Cause) })
+	for n := range l.shown {
+		l.shown[n].Cause = l.shown[n].answer()
+	}
 	for n, s := range slices.Backward(l.shown) {
 		// The finished cause has more, such as its policy.
-		if i := slices.IndexFunc(l.all, func(c Cause) bool { return c.Attribute == s.Attribute && len(c.Related) == 0 }); i >= 0 {
+		if i := slices.IndexFunc(l.all, func(c Cause) bool {
+			return c.same(s.Cause) && slices.Equal(c.Through, s.Through) && len(c.Related) == 0
+		}); i >= 0 {
 			l.shown[n].Cause = l.all[i]
 		}
 		for _, i := range s.tie.Lines {

@@ -5,7 +5,9 @@ import (
 	"strings"
 
 	"runlog/query/internal/past"
+	"runlog/query/internal/pick"
 	"runlog/query/internal/words"
+	"runlog/store"
 )
 
 // prompted returns a notified cause and those of the notifiers, or nothing. An
@@ -17,10 +19,10 @@ func (x *Explainer) prompted(s past.Sighting, chain []int) []Cause {
 	if !past.Stateless(s.Action()) {
 		return nil
 	}
-	if queuer := x.queuer(s); queuer.Found() {
-		link := Cause{Kind: kindNotified, Certainty: likely, Summary: queuer.Resource() + " queued it",
-			Evidence: "that resource declares it, and ran just before"}
-		return x.follow(s, chain, link, []past.Sighting{queuer})
+	if queuers, link := x.queuers(s); len(queuers) > 0 {
+		causes := x.follow(s, chain, link, queuers)
+		causes[0].Summary = words.List(causes[0].By, "and") + " queued it"
+		return causes
 	}
 	// A command inside a custom resource runs whenever that does.
 	for _, holder := range s.Chain()[1:] {
@@ -32,7 +34,8 @@ func (x *Explainer) prompted(s past.Sighting, chain []int) []Cause {
 }
 
 func (x *Explainer) wasPrompted(s past.Sighting) bool {
-	return x.wasNotified(s) || past.Stateless(s.Action()) && x.queuer(s).Found()
+	queuers, _ := x.queuers(s)
+	return x.wasNotified(s) || past.Stateless(s.Action()) && len(queuers) > 0
 }
 
 func (x *Explainer) wasNotified(s past.Sighting) bool {
@@ -90,12 +93,26 @@ func (x *Explainer) tracedNotifiers(s past.Sighting) (notifiers []past.Sighting,
 	return notifiers, by
 }
 
-// queuer guesses which custom resource queued a delayed action that nobody
-// notified: one whose file declares it, and that was notified or changed.
-func (x *Explainer) queuer(s past.Sighting) (best past.Sighting) {
+// queuers returns the custom resources that queued a delayed action which nobody
+// notified. One that was not notified itself and changed nothing does so on every run.
+func (x *Explainer) queuers(s past.Sighting) (all []past.Sighting, link Cause) {
 	if s.Step() == nil || s.Step().Timing != "delayed" {
-		return best
+		return nil, link
 	}
+	if s.Origins(store.HookTouches) == nil {
+		link = Cause{Kind: kindNotified, Certainty: likely, Evidence: "that resource declares it, and ran just before"}
+		return pick.All([]past.Sighting{x.guessQueuer(s)}, past.Sighting.Found), link
+	}
+	for _, touch := range s.Step().Touches {
+		if o := s.Toucher(touch); touch.Kind == store.Queued && o.Found() && (o.Changed() || x.wasNotified(o)) {
+			all = append(all, o)
+		}
+	}
+	return all, Cause{Kind: kindNotified, Certainty: certain, Evidence: "the drop-in saw it do so"}
+}
+
+// guessQueuer takes the custom resource with most signs of declaring the action.
+func (x *Explainer) guessQueuer(s past.Sighting) (best past.Sighting) {
 	file, top := past.FileOf(s.SourceLine()), 0
 	for i := s.Index - 1; i >= 0; i-- {
 		o := s.Nth(i)

@@ -13,19 +13,30 @@ import (
 // in the record a proof is only likely.
 func prove(c *comparison, suspects []suspect) (proven, open []suspect) {
 	rivals := rivalry(suspects)
-	covered := len(c.effect.Unaccounted(effectTies(suspects))) == 0
+	rest := c.effect.Unaccounted(effectTies(suspects))
 	for i, s := range suspects {
-		if readAndShown(s, covered) && !slices.ContainsFunc(rivals[i], func(r int) bool { return suspects[r].link >= s.link }) {
+		rivalled := slices.ContainsFunc(rivals[i], func(r int) bool { return suspects[r].link >= s.link && !suspects[r].answer().same(s.answer()) })
+		switch {
+		case readAndShown(s, len(rest) == 0) && !rivalled:
 			proven = append(proven, s.judged(c.proven(), "it was read for this resource, and "+tieEvidence(c, s)))
-		} else {
+		case editShows(s, rest) && len(c.found.Deviations) == 0:
+			proven = append(proven, s.judged(c.proven(), s.Evidence+", and the edit's words are in the change"))
+		default:
 			open = append(open, s)
 		}
 	}
-	if len(proven) == 0 && len(open) == 1 && c.whole() && suffices(c, open[0]) {
-		s := open[0]
-		return []suspect{s.judged(c.proven(), linkEvidence(s)+", and nothing else that it depends on changed")}, nil
+	// One edit can reach the resource in several ways.
+	alone := len(proven) == 0 && len(open) > 0 && !slices.ContainsFunc(open, func(s suspect) bool { return !s.answer().same(open[0].answer()) })
+	if i := slices.IndexFunc(open, func(s suspect) bool { return alone && suffices(c, s) }); i >= 0 && c.whole() {
+		return []suspect{open[i].judged(c.proven(), linkEvidence(open[i])+", and nothing else that it depends on changed")}, nil
 	}
 	return proven, open
+}
+
+// editShows reports whether the edit of a file that the resource is made from
+// put in the very words of a line that no value accounts for.
+func editShows(s suspect, rest []evidence.Line) bool {
+	return s.link == direct && !s.guessed && len(s.hunks) > 0 && evidence.Reword(s.hunks[0].Old, s.hunks[0].New).Makes(rest)
 }
 
 func (c *comparison) proven() string {
@@ -59,7 +70,7 @@ func (c *comparison) whole() bool {
 		}
 	}
 	// Others may have filled it, or written the file that it starts from.
-	if c.accumulates() && !c.sealed || c.editsInPlace() && len(c.found.Deviations) > 0 {
+	if c.accumulates() && !c.sealed && !c.detailed(store.HookTouches) || c.editsInPlace() && len(c.found.Deviations) > 0 {
 		return false
 	}
 	// A lazy value may have changed unseen, and one that shows though it was not
@@ -67,7 +78,7 @@ func (c *comparison) whole() bool {
 	read, effect := c.readValues(), c.index.Match(c.effect)
 	unseen := slices.ContainsFunc(effect.Values(), func(i int) bool {
 		tie := effect.Tie(i)
-		return read[i].link == unrecorded && tie.Strength >= evidence.Literal && !tie.Short()
+		return read[i].link == unrecorded && !c.detailed(store.HookWrites) && tie.Strength >= evidence.Literal && !tie.Short()
 	})
 	for i := range read {
 		unseen = unseen || past.Opaque(c.Values[i].Old) || past.Opaque(c.Values[i].New)

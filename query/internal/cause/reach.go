@@ -41,15 +41,15 @@ func (c *comparison) reachOf(file string) reach {
 		case past.FileOf(s.SourceLine()) != file && !defines(file, s.Action().Type):
 		case past.FileOf(s.SourceLine()) != file || !outermost || folderOf(file) != "recipes":
 			return reach{direct, inner, "the resource is declared through that file", p.guessed}
-		case p.guessed:
-			return reach{direct, oddsRelease, s.Resource() + ", which fills it, is declared in that file", true}
+		case p.filler:
+			return reach{direct, oddsRelease, s.Resource() + ", which fills it, is declared in that file", p.guessed}
 		case len(c.parties) > 1 && !c.handedIn() && c.reportsProperties():
 			return reach{around, oddsRelease / 2, "the resource is declared in that file", false}
 		default:
 			return reach{direct, oddsRelease, "the resource is declared in that file", false}
 		}
 	}
-	if !c.sealed && c.accumulates() && folderOf(file) == "resources" && c.providedBy(strings.ReplaceAll(cookbookOf(file), "-", "_")) {
+	if !c.sealed && !c.detailed(store.HookTouches) && c.accumulates() && folderOf(file) == "resources" && c.providedBy(strings.ReplaceAll(cookbookOf(file), "-", "_")) {
 		return reach{direct, inner, "the resources that fill it are defined in that file", true}
 	}
 	involved := slices.ContainsFunc(c.parties, func(p party) bool { return cookbookOf(p.any().SourceLine()) == cookbookOf(file) })

@@ -29,7 +29,12 @@ func runList(c *comparison) (Cause, bool) {
 	cause := Cause{Kind: kindRunList, Certainty: likely, Cookbook: c.recipe.Cookbook, Summary: "recipe[" + loaded.Name + "] joined the run list",
 		Evidence: fmt.Sprintf("run %s did not have it", words.Run(c.Before.Run))}
 	roles := past.Roles(loaded)
+	cause.Origin = listOrigin(loaded.Name, c.After, c.Before)
 	switch {
+	case loaded.Level == store.Included && c.detailed(store.HookWrites):
+		moved, ok := c.recipeMoved(loaded.Name, c.After, c.Before)
+		moved.Certainty, moved.Evidence = c.proven(), cause.Evidence
+		return moved, ok
 	case loaded.Level == store.Included:
 		cause.Summary = fmt.Sprintf("%s joined the run list, and brought in recipe[%s]", words.List(joined, "and"), loaded.Name)
 		return cause, true
@@ -81,14 +86,16 @@ func runListed(c *comparison) []suspect {
 	filled := slices.ContainsFunc(c.parties, func(p party) bool {
 		recipe, _ := p.any().Recipe()
 		_, moved := find(c.Recipes, recipe.String())
-		return p.guessed && moved
+		return p.filler && moved
 	})
 	switch {
+	case filled && c.detailed(store.HookTouches):
+		s.link, s.odds, s.Evidence = direct, 4*oddsItem, "a resource that fills it came or went with that"
 	case filled:
 		s.odds, s.Evidence = oddsItem/oddsOutdone, "a resource that fills it came or went with that"
 	case c.After.Partial != c.Before.Partial:
 		s.odds, s.Evidence = oddsRelease, "the two runs loaded other recipes, and so had other attributes"
-	case c.sealed:
+	case c.sealed || c.detailed(store.HookTouches):
 		return nil
 	}
 	return []suspect{s}
@@ -104,6 +111,11 @@ func runListCause(s *survey) (Cause, bool) {
 		clauses = append(clauses, words.List(left, "and")+" left the run list")
 	}
 	cause := Cause{Kind: kindRunList, Summary: strings.Join(clauses, "; ")}
+	if joined, left := s.listed(true), s.listed(false); len(joined) > 0 {
+		cause.Origin = listOrigin(strings.TrimSuffix(strings.TrimPrefix(joined[0], "recipe["), "]"), s.After, s.Before)
+	} else if len(left) > 0 {
+		cause.Origin = listOrigin(strings.TrimSuffix(strings.TrimPrefix(left[0], "recipe["), "]"), s.Before, s.After)
+	}
 	if s.After.Partial {
 		cause.Summary = "this run had a run list of its own" + partialFlag(s.After)
 	} else if s.Before.Partial {

@@ -20,6 +20,9 @@ type suspect struct {
 	// everything: a new version may have brought the new attribute.
 	mention bool
 
+	// hunks are those of a cookbook's edit that can have had an effect.
+	hunks []past.Hunk
+
 	// The rest is for an attribute or a fact. value is its index in the delta.
 	shift *past.Shift
 	value int
@@ -28,6 +31,8 @@ type suspect struct {
 	tie     evidence.Tie
 	place   place
 	carried bool
+	// root is what the value was made from, where that is on record.
+	root *root
 }
 
 // link is how the record connects an input with the resource.
@@ -54,6 +59,21 @@ const (
 func (s suspect) judged(certainty, evidence string) suspect {
 	s.Certainty, s.Evidence = certainty, evidence
 	return s
+}
+
+// answer returns the cause as it is given: for a derived value, what was edited.
+func (s suspect) answer() Cause {
+	if s.root == nil {
+		return s.Cause
+	}
+	cause := s.root.Cause
+	if cause.Certainty, cause.Evidence = s.Certainty, s.Evidence; len(cause.Through) > 0 && s.Evidence != "" {
+		cause.Evidence = "for " + cause.Through[len(cause.Through)-1] + ", " + s.Evidence
+	}
+	if s.root.guessed {
+		return cause.atMost(likely)
+	}
+	return cause
 }
 
 func heavierFirst(a, b suspect) int { return cmp.Compare(b.odds, a.odds) }

@@ -20,6 +20,10 @@ type Delta struct {
 	// Files leaves out a cookbook that came or went as a whole.
 	Files, DataBags           []store.InputChange
 	FilesKnown, DataBagsKnown bool
+
+	// The rest is worked out when it is first needed.
+	edits  map[string][]*store.Edit
+	leaves []string
 }
 
 // Shift is an attribute or a fact whose value differs.
@@ -42,7 +46,7 @@ func (p *Past) Delta(before, after *View) *Delta {
 	if d := p.deltas[key]; d != nil {
 		return d
 	}
-	d := &Delta{Before: before, After: after}
+	d := &Delta{Before: before, After: after, edits: map[string][]*store.Edit{}}
 	// A run that never converged lacks much, which is no sign that it has gone.
 	whole := Measured(before.Run) && Measured(after.Run)
 	for _, in := range p.R.DiffInputs(before.Run, after.Run) {
@@ -81,12 +85,13 @@ func (d *Delta) addValue(in store.InputChange) {
 		return
 	}
 	if in.Kind == store.Attribute && (in.Before == nil || in.After == nil) {
-		lacking := d.Before.Inputs()
+		other := d.Before
 		if in.After == nil {
-			lacking = d.After.Inputs()
+			other = d.After
 		}
+		lacking := other.Inputs()
 		// An empty hash that was filled has not gone, nor has one come that was emptied.
-		if s.Old+s.New == "{}" && len(Under(lacking, in.Name)) > 0 {
+		if s.Old+s.New == "{}" && len(Under(lacking, in.Name)) > 0 || other.unevaluated(in.Name) {
 			return
 		}
 		for s.Entry < len(s.Keys)-1 && len(Under(lacking, strings.Join(s.Keys[:s.Entry+1], "."))) > 0 {
@@ -128,10 +133,12 @@ func (d *Delta) addTraces(whole bool) {
 	}
 }
 
+// maxCovered bounds the changes that one read of a hash stands for.
+const maxCovered = 256
+
 // Covered returns the indexes of the Values that a read of a dotted path takes in:
 // those at it and below it, and one that a hash above it has become.
 func (d *Delta) Covered(path string) (indexes []int) {
-	const most = 256
 	for _, kind := range [...]store.InputKind{store.Attribute, store.Fact} {
 		at := func(name string) int {
 			i, _ := slices.BinarySearchFunc(d.Values, name, func(s Shift, name string) int {
@@ -140,7 +147,7 @@ func (d *Delta) Covered(path string) (indexes []int) {
 			return i
 		}
 		span := func(from, to string) {
-			for i, end := at(from), at(to); i < end && len(indexes) < most; i++ {
+			for i, end := at(from), at(to); i < end && len(indexes) < maxCovered; i++ {
 				indexes = append(indexes, i)
 			}
 		}

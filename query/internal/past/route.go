@@ -74,23 +74,37 @@ func (s Sighting) Via() []string {
 	if policy := s.Inputs().Find(store.Policy, "name"); policy != nil {
 		route = append(route, "policy["+policy.Value+"]")
 	}
-	entries := []*store.Input{s.Inputs().Find(store.Recipe, recipe.String())}
-	if entries[0] == nil {
-		entries = nil
-	} else if entries[0].Level == store.Included {
-		entries = s.includers(recipe)
-	}
-	route = append(route, sharedRoles(entries)...)
-	if len(entries) == 1 && entries[0].Name != recipe.String() {
-		route = append(route, "recipe["+entries[0].Name+"]")
-	}
-	route = append(route, "recipe["+recipe.String()+"]")
+	route = append(append(route, s.wayTo(recipe)...), "recipe["+recipe.String()+"]")
 	if s.Step() != nil {
 		for _, holder := range slices.Backward(s.Chain()[1:]) {
 			route = append(route, holder.Resource())
 		}
 	}
 	return route
+}
+
+// wayTo returns the roles and the recipes that lead to the action's recipe.
+func (s Sighting) wayTo(recipe Recipe) (way []string) {
+	var includes []*store.LoadedFile
+	if o := s.Origins(store.HookWrites); o != nil {
+		includes = o.Includes(recipe.String())
+	}
+	if len(includes) > 0 {
+		way = Roles(cmp.Or(s.Inputs().Find(store.Recipe, includes[0].Recipe), &store.Input{}))
+		for _, f := range includes[:len(includes)-1] {
+			way = append(way, "recipe["+f.Recipe+"]")
+		}
+		return way
+	}
+	entry := cmp.Or(s.Inputs().Find(store.Recipe, recipe.String()), &store.Input{})
+	if entry.Level != store.Included {
+		return Roles(entry)
+	}
+	entries := s.includers(recipe)
+	if way = sharedRoles(entries); len(entries) == 1 {
+		way = append(way, "recipe["+entries[0].Name+"]")
+	}
+	return way
 }
 
 // Roles returns the roles that lead to a recipe of the run list, the outermost first.

@@ -126,6 +126,14 @@ func (s Sighting) Step() *store.Step {
 	return s.trace.Steps[s.stepOf[s.Index]]
 }
 
+// Toucher returns the action that was converging at a touch, or none for one in a recipe.
+func (v *View) Toucher(t store.Touch) Sighting {
+	if t.Step < 0 || t.Step >= len(v.actionOf) {
+		return Sighting{}
+	}
+	return v.Nth(v.actionOf[t.Step])
+}
+
 // SourceLine returns where the resource is declared, or "".
 func (s Sighting) SourceLine() string { return cmp.Or(s.Step(), &store.Step{}).SourceLine }
 

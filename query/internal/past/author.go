@@ -1,0 +1,219 @@
+package past
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"runlog/store"
+)
+
+// Origins returns what the drop-in recorded of where things come from, or nil
+// unless that hook worked.
+func (v *View) Origins(hook string) *store.Origins {
+	if !v.Trace().Worked(hook) {
+		return nil
+	}
+	return v.Trace().Origins()
+}
+
+// Point is a moment in two runs: how many attribute writes had happened in the
+// earlier and in the later. A read sees only those.
+type Point struct{ Before, After int }
+
+// AtEnd is the moment after every write.
+var AtEnd = Point{math.MaxInt, math.MaxInt}
+
+// Author is the write that made an attribute differ between two runs.
+type Author struct {
+	// Now is the write in the later run, and Then the same code's or source's in the
+	// earlier one. Now is nil for a write that went away, and Then for a new one.
+	Now, Then *store.Cover
+}
+
+// Write returns the write, as the later run has it if that does.
+func (a Author) Write() *store.Cover { return cmp.Or(a.Now, a.Then) }
+
+// Writes returns the attribute writes of both runs, or nil unless both have them.
+func (d *Delta) Writes() (before, after *store.Origins) {
+	if before, after = d.Before.Origins(store.HookWrites), d.After.Origins(store.HookWrites); before == nil || after == nil {
+		return nil, nil
+	}
+	return before, after
+}
+
+func sameWriter(a, b *store.Write) bool {
+	return a.Level == b.Level && a.Source == b.Source && a.At.File == b.At.File && a.Loading == b.Loading
+}
+
+func sameLeaf(a, b *store.Leaf) bool {
+	return a == b || a != nil && b != nil && a.Value == b.Value && a.Digest == b.Digest
+}
+
+// Author returns who made a leaf differ at a moment: a winner that is new or has
+// another value, or else the old winner, which went away.
+func (d *Delta) Author(path string, at Point) (Author, bool) {
+	before, after := d.Writes()
+	if before == nil {
+		return Author{}, false
+	}
+	was, is := before.Covers(path, at.Before), after.Covers(path, at.After)
+	unchanged := func(c store.Cover, others []store.Cover) bool {
+		return slices.ContainsFunc(others, func(o store.Cover) bool { return sameWriter(o.Write, c.Write) && sameLeaf(o.Leaf, c.Leaf) })
+	}
+	winners := after.Winners(path, at.After)
+	for _, c := range winners {
+		if !unchanged(c, was) {
+			return Author{&c, counterpart(c, was, before)}, true
+		}
+	}
+	for _, c := range before.Winners(path, at.Before) {
+		if !unchanged(c, is) {
+			return Author{counterpart(c, is, after), &c}, true
+		}
+	}
+	// A removal came or went, or two writes changed places.
+	for _, c := range is {
+		if !unchanged(c, was) {
+			return Author{&c, counterpart(c, was, before)}, true
+		}
+	}
+	for _, c := range was {
+		if !unchanged(c, is) {
+			return Author{counterpart(c, is, after), &c}, true
+		}
+	}
+	return Author{}, false
+}
+
+// counterpart returns the same writer's write in another run, or nil. It need not
+// give the leaf a value there.
+func counterpart(c store.Cover, covers []store.Cover, other *store.Origins) *store.Cover {
+	for _, o := range slices.Backward(covers) {
+		if sameWriter(o.Write, c.Write) && o.Path == c.Path {
+			return &o
+		}
+	}
+	for i, w := range slices.Backward(other.Writes) {
+		if w.Path == c.Path && sameWriter(w, c.Write) {
+			return &store.Cover{Write: w, Index: i}
+		}
+	}
+	return nil
+}
+
+// valueAt returns a leaf's value at a moment of a run, as JSON, or its digest.
+func valueAt(o *store.Origins, path string, seen int) (value, digest string) {
+	var elements []string
+	winners := o.Winners(path, seen)
+	for _, c := range slices.Backward(winners) {
+		value, digest = c.Leaf.Value, digest+c.Leaf.Digest
+		if inner := strings.TrimSuffix(strings.TrimPrefix(value, "["), "]"); inner != "" {
+			elements = append(elements, inner)
+		}
+	}
+	if len(winners) > 1 {
+		value = "[" + strings.Join(elements, ",") + "]"
+	}
+	return value, digest
+}
+
+// Saw reports whether a read at a moment got another value of a changed leaf in
+// the two runs. The write that changed it may have come too late.
+func (d *Delta) Saw(v Shift, at Point) bool {
+	if before, _ := d.Writes(); before == nil || v.Kind != store.Attribute || at == AtEnd {
+		return true
+	}
+	if _, written := d.Author(v.Name, AtEnd); !written {
+		return true
+	}
+	_, differs := d.Author(v.Name, at)
+	return differs
+}
+
+// Moved returns the leaves at or below a path that a read at a moment found changed.
+// Later writes may have covered up the difference by the end of the run.
+func (d *Delta) Moved(path string, at Point) (moved []Shift) {
+	before, after := d.Writes()
+	listed := map[string]bool{}
+	for _, i := range d.Covered(path) {
+		if listed[d.Values[i].Name] = true; d.Saw(d.Values[i], at) {
+			moved = append(moved, d.Values[i])
+		}
+	}
+	for _, leaf := range d.rewritten(path) {
+		old, oldDigest := valueAt(before, leaf, at.Before)
+		current, digest := valueAt(after, leaf, at.After)
+		if listed[leaf] || old == current && oldDigest == digest || old+current == "{}" {
+			continue
+		}
+		v := Shift{InputChange: store.InputChange{Kind: store.Attribute, Name: leaf}, Old: old, New: current, Keys: strings.Split(leaf, ".")}
+		if v.Entry = len(v.Keys) - 1; old+oldDigest != "" {
+			v.Before = &store.Input{Name: leaf, Value: old}
+		}
+		if current+digest != "" {
+			v.After = &store.Input{Name: leaf, Value: current}
+		}
+		moved = append(moved, v)
+	}
+	return moved
+}
+
+// rewritten returns the leaves at or below a path whose writes differ.
+func (d *Delta) rewritten(path string) []string {
+	if before, after := d.Writes(); d.leaves == nil && before != nil {
+		type written struct {
+			level string
+			leaf  store.Leaf
+		}
+		surplus, paths := map[written]int{}, map[string]bool{}
+		for sign, o := range map[int]*store.Origins{-1: before, 1: after} {
+			for _, w := range o.Writes {
+				for _, leaf := range w.Leaves {
+					surplus[written{w.Level, leaf}] += sign
+				}
+			}
+		}
+		for w, n := range surplus {
+			if n != 0 && (w.leaf.Value != "" || w.leaf.Digest != "") && !d.Before.unevaluated(w.leaf.Path) && !d.After.unevaluated(w.leaf.Path) {
+				paths[w.leaf.Path] = true
+			}
+		}
+		d.leaves = append([]string{}, slices.Sorted(maps.Keys(paths))...)
+	}
+	span := func(from, to string) []string {
+		i, _ := slices.BinarySearch(d.leaves, from)
+		j, _ := slices.BinarySearch(d.leaves, to)
+		return d.leaves[i:min(j, i+maxCovered)]
+	}
+	return slices.Concat(span(path, path+"\x00"), span(path+".", path+"/"))
+}
+
+// unevaluated reports whether an attribute is a lazy block that Chef never ran in
+// this run. It then has no value on record, though it has not gone.
+func (v *View) unevaluated(path string) bool {
+	o := v.Origins(store.HookWrites)
+	return o != nil && slices.ContainsFunc(o.Winners(path, len(o.Writes)), func(c store.Cover) bool {
+		return c.Leaf.Lazy && c.Leaf.Value == "" && c.Leaf.Digest == ""
+	})
+}
+
+// LevelOf returns a write's level as its author spelt it. The origin says whether
+// it is a role's or an environment's.
+func LevelOf(w *store.Write) string {
+	return strings.TrimPrefix(strings.TrimPrefix(w.Level, "role_"), "env_")
+}
+
+// Origin returns the place that made a value differ and its level, or "" if that
+// is not on record.
+func (d *Delta) Origin(v Shift) (origin, level string) {
+	if v.Kind == store.Fact && d.After.Trace() != nil {
+		return "ohai", "automatic"
+	}
+	if a, ok := d.Author(v.Name, AtEnd); ok {
+		return a.Write().Origin(), LevelOf(a.Write().Write)
+	}
+	return "", ""
+}

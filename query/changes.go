@@ -26,8 +26,9 @@ type ListedChange struct {
 // ChangeFilter selects changes.
 type ChangeFilter struct {
 	Window
-	// Name keeps a resource, or a path and those below it.
+	// Name keeps a resource, or a path and those below it. At says how to read a path.
 	Name string
+	At   Whereabouts
 	// Kinds keeps the changes that have such a cause: as their best, or as another
 	// of their own that is at least likely.
 	Kinds []string
@@ -102,7 +103,7 @@ type subject struct {
 	named bool
 }
 
-func (q *Query) findSubject(name string) (subject, error) {
+func (q *Query) findSubject(name string, at Whereabouts) (subject, error) {
 	machines, err := q.machines()
 	if err != nil || name == "" {
 		return subject{machines: machines}, err
@@ -113,6 +114,10 @@ func (q *Query) findSubject(name string) (subject, error) {
 	})
 	s := subject{resources: map[*past.Machine][]past.Known{}, named: len(inside) == 0}
 	found := append(matchResource(name, machines), inside...)
+	if len(found) == 0 {
+		paths := located(machines, []string{name}, at)
+		found, s.named = catalogue(machines, func(k past.Known) bool { return paths[past.CleanPath(k.Path)] }), len(paths) == 1
+	}
 	if len(found) == 0 {
 		_, err := q.findResource(name, machines) // for the near names
 		return s, err
@@ -127,7 +132,7 @@ func (q *Query) findSubject(name string) (subject, error) {
 // findChanges returns the changes machine by machine, which is the quickest
 // order to explain them in.
 func (q *Query) findChanges(f ChangeFilter) (subject, []changeAt, error) {
-	s, err := q.findSubject(f.Name)
+	s, err := q.findSubject(f.Name, f.At)
 	arrived := map[*past.Machine][]*store.Run{}
 	for _, run := range f.Runs {
 		m := q.past.Machine(run)

@@ -34,8 +34,12 @@ type Drift struct {
 	Edited *time.Time `json:"edited,omitempty"`
 	// Doubt says why Chef itself may have made the edit.
 	Doubt string `json:"doubt,omitempty"`
-	// Diff is what the run did to the content, and so the edit in reverse.
-	Diff string `json:"diff,omitempty"`
+	// Diff is what the run did to the content, and so the edit in reverse. For an edit
+	// that was found on the disk it is the edit itself, or NoDiff says why there is none.
+	Diff   string `json:"diff,omitempty"`
+	NoDiff string `json:"no_diff,omitempty"`
+	// Sensitive says that the resource hides the content, so that all of Diff is a secret.
+	Sensitive bool `json:"-"`
 }
 
 // DriftFilter selects outside edits.

@@ -3,6 +3,7 @@ package query
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
@@ -16,6 +17,8 @@ type FileFilter struct {
 	Dir string
 	// All adds the paths that are managed but never changed.
 	All bool
+	// Run keeps the paths that this run changed, and with All those that it had.
+	Run string
 }
 
 // managedPath is one path of one node, under every tool that has had it.
@@ -26,11 +29,24 @@ type managedPath struct {
 
 // Files lists the paths that changed, the last changed first.
 func (q *Query) Files(f FileFilter) (List[File], error) {
-	machines, err := q.machines()
+	return q.FilesAt(nil, Whereabouts{}, f)
+}
+
+// FilesAt is Files for the paths that any of some names means, as Locate reads them,
+// and for those below. With no names it is Files.
+func (q *Query) FilesAt(names []string, at Whereabouts, f FileFilter) (List[File], error) {
+	machines, run, err := q.machinesFor(f.Run)
+	if err != nil {
+		return List[File]{}, err
+	}
+	named := located(machines, names, at)
+	wanted := func(k past.Known) bool {
+		return k.Path != "" && (f.Dir == "" || past.Below(k.Path, f.Dir)) && (named == nil || named[past.CleanPath(k.Path)])
+	}
 	type place struct{ node, path string }
 	byPlace := map[place]*managedPath{}
 	var paths []*managedPath
-	for _, k := range catalogue(machines, func(k past.Known) bool { return k.Path != "" && (f.Dir == "" || past.Below(k.Path, f.Dir)) }) {
+	for _, k := range catalogue(machines, wanted) {
 		at := place{k.Machine.Name, past.CleanPath(k.Path)}
 		if byPlace[at] == nil {
 			byPlace[at] = &managedPath{}
@@ -39,6 +55,9 @@ func (q *Query) Files(f FileFilter) (List[File], error) {
 		byPlace[at].resources = append(byPlace[at].resources, k)
 	}
 	paths = pick.All(paths, func(p *managedPath) bool {
+		if run != nil {
+			return p.findIn(q.past.View(run), f.All)
+		}
 		p.change = past.LastChange(p.resources, f.Since, f.Until)
 		p.resources = pick.All(p.resources, func(k past.Known) bool { return !k.Converged.IsZero() })
 		return p.change.Found() || f.All && f.Since.IsZero() && len(p.resources) > 0
@@ -54,7 +73,20 @@ func (q *Query) Files(f FileFilter) (List[File], error) {
 		}
 		return strings.Compare(a.resources[0].Path, b.resources[0].Path)
 	})
-	return answers(cut(paths, f.Limit), q.file), err
+	return answers(cut(paths, f.Limit), q.file), nil
+}
+
+// findIn reports whether a run changed the path, or with all whether it had it. The
+// change is then the last one by that time.
+func (p *managedPath) findIn(v *past.View, all bool) bool {
+	if p.change = lastOf(p.resources, v, past.Sighting.Changed); p.change.Found() && !v.DryRun {
+		return true
+	}
+	if !all || !lastOf(p.resources, v, past.Sighting.Found).Found() {
+		return false
+	}
+	p.change = past.LastChange(p.resources, time.Time{}, v.Start)
+	return true
 }
 
 func (q *Query) file(p *managedPath) File {

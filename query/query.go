@@ -66,6 +66,19 @@ func (q *Query) machines() ([]*past.Machine, error) {
 	}), err
 }
 
+// machinesFor is machines, or with a run's name that run and its machine.
+func (q *Query) machinesFor(name string) ([]*past.Machine, *store.Run, error) {
+	if name == "" {
+		machines, err := q.machines()
+		return machines, nil, err
+	}
+	run, err := q.findRun(name)
+	if err != nil {
+		return nil, nil, err
+	}
+	return []*past.Machine{q.past.Machine(run)}, run, nil
+}
+
 func machineNames(machines []*past.Machine) []string {
 	var names []string
 	for _, m := range machines {

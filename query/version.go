@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
+	"path"
 	"slices"
 	"time"
 
@@ -158,6 +159,11 @@ type sought struct {
 // seek finds the version of a file that a Lookup means. With no error, the ledger
 // has the file there at that moment.
 func (q *Query) seek(name string, l Lookup) (*sought, error) {
+	return q.seekThrough(name, l, nil)
+}
+
+// seekThrough follows a managed link as it was at that moment. links led to the name.
+func (q *Query) seekThrough(name string, l Lookup, links []string) (*sought, error) {
 	s, err := q.findMoment(name, l)
 	if err != nil {
 		return nil, err
@@ -183,7 +189,14 @@ func (q *Query) seek(name string, l Lookup) (*sought, error) {
 	case s.State.Gone():
 		return nil, s.refusal(fmt.Sprintf("run %s had it removed", words.Run(s.writer().Run)))
 	case kind == "link" && s.State.Get("to") != "":
-		return nil, &NotFoundError{Message: s.path + " is a link to " + unquoted(s.State.Get("to")), Hint: "ask for the file behind it"}
+		target := unquoted(s.State.Get("to"))
+		if !isAbsolute(target) {
+			target = path.Join(path.Dir(s.path), target)
+		}
+		if s.m.Paths()[past.CleanPath(target)] == nil || slices.Contains(links, target) {
+			return nil, &NotFoundError{Message: s.path + " is a link to " + target + ", which is no managed file", Hint: "runlog why " + s.path + " explains the link"}
+		}
+		return q.seekThrough(target, l, append(links, target))
 	case kind == "directory":
 		return nil, &NotFoundError{Message: s.path + " is a directory", Hint: "runlog files " + s.path + " lists the paths below it"}
 	}
@@ -197,13 +210,7 @@ func (q *Query) seek(name string, l Lookup) (*sought, error) {
 
 // findMoment takes, where two tools look after a path, the one that left it last.
 func (q *Query) findMoment(name string, l Lookup) (*sought, error) {
-	var run *store.Run
-	machines, err := q.machines()
-	if l.Run != "" {
-		if run, err = q.findRun(l.Run); err == nil {
-			machines = []*past.Machine{q.past.Machine(run)}
-		}
-	}
+	machines, run, err := q.machinesFor(l.Run)
 	if err != nil {
 		return nil, err
 	}

@@ -33,6 +33,9 @@ func driftTable(empty string) func(*page, []query.Drift) {
 			if d.Doubt != "" {
 				rows[i].below = []cell{{"but " + d.Doubt, yellow}}
 			}
+			if d.NoDiff != "" {
+				rows[i].below = append(rows[i].below, cell{"no diff: " + d.NoDiff, faint})
+			}
 		}
 		live := edits[0].RunID == nil
 		columns := []column{
@@ -51,6 +54,13 @@ func driftTable(empty string) func(*page, []query.Drift) {
 			}
 		}
 		p.table(columns, rows)
+		for _, d := range edits {
+			if live && d.Diff != "" {
+				p.gap()
+				p.title(orZero(d.Path), "from what Chef left to what is on the disk:")
+				p.diff(d.Diff)
+			}
+		}
 	}
 }
 
@@ -96,10 +106,10 @@ func corrected(d query.Drift) cell {
 }
 
 func driftRecords(edits []query.Drift) [][]string {
-	records := [][]string{{"path", "resource", "node", "run_id", "time", "corrected", "changes", "edited", "compared_with", "doubt"}}
+	records := [][]string{{"path", "resource", "node", "run_id", "time", "corrected", "changes", "edited", "compared_with", "doubt", "diff"}}
 	for _, d := range edits {
 		records = append(records, []string{orZero(d.Path), d.Resource, d.Node, orZero(d.RunID), stamp(d.Time),
-			strconv.FormatBool(d.Corrected), transitions(d.Changes), stamp(d.Edited), d.ComparedWith, d.Doubt})
+			strconv.FormatBool(d.Corrected), transitions(d.Changes), stamp(d.Edited), d.ComparedWith, d.Doubt, d.Diff})
 	}
 	return records
 }

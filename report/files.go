@@ -15,7 +15,7 @@ func (p *Printer) Files(files query.List[query.File]) error {
 
 func filesTable(p *page, files []query.File) {
 	if len(files) == 0 {
-		p.paragraph("No files match. Those that never changed are listed only with --all.", normal)
+		p.paragraph("No files match. Those that did not change are listed only with --all.", normal)
 		return
 	}
 	columns := []column{

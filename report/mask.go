@@ -240,11 +240,28 @@ func (w walker) maskByNeighbours(v reflect.Value) {
 			s.Command = secret.Mask
 		}
 		s.Diff = w.maskChanged(s.Diff, s.Path, s.Changes, nil)
+	case *query.Drift:
+		if s.Sensitive {
+			s.Diff = maskEveryLine(s.Diff)
+		}
 	case *query.Change:
 		s.Diff = w.maskChanged(s.Diff, s.Path, s.Changes, s.Causes)
 	case *query.Cause:
 		s.Diff = *w.maskChanged(&s.Diff, nil, nil, []query.Cause{{Attribute: s.Attribute, Before: s.Before, After: s.After, Through: s.Through}})
 	}
+}
+
+// maskEveryLine leaves only the shape of a diff.
+func maskEveryLine(diff string) string {
+	var b strings.Builder
+	inHunk := false
+	for line := range strings.Lines(diff) {
+		if inHunk = inHunk || line[0] == '@'; inHunk && strings.ContainsRune(" +-", rune(line[0])) {
+			line = line[:1] + secret.Mask + "\n"
+		}
+		b.WriteString(line)
+	}
+	return b.String()
 }
 
 // maskChanged masks the secrets that changed with a diff, even those that are

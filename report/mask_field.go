@@ -43,7 +43,7 @@ func treatmentOf(owner, field string) treatment {
 		return asName
 	case "Resource", "Name", "Parent", "By", "Of", "NotifiedBy", "ReadBy":
 		return asResource
-	case "Summary", "Bare", "Evidence", "Context", "Doubt", "Sentence", "Heading", "Unread":
+	case "Summary", "Bare", "Evidence", "Context", "Doubt", "NoDiff", "Sentence", "Heading", "Unread":
 		return asSentence
 	}
 	return asText

@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 )
 
@@ -21,11 +22,12 @@ const (
 // page collects text for a terminal. Its methods take raw data, and escape it
 // before they fit and colour it.
 type page struct {
-	out      bytes.Buffer
-	width    int
-	color    bool
-	inFooter bool
-	err      error
+	out       bytes.Buffer
+	width     int
+	color     bool
+	fullDiffs bool
+	inFooter  bool
+	err       error
 }
 
 func (p *page) paint(s string, st style) string {
@@ -120,13 +122,20 @@ func (p *page) write(f field) {
 	}
 }
 
+// A diff of more than longDiff lines is cut to its first shownDiff.
+const longDiff, shownDiff = 500, 200
+
 // diff writes a unified diff from its first hunk. The header only names
 // temporary files. A long line continues after an ellipsis.
 func (p *page) diff(diff string) {
 	if i := strings.Index(diff, "\n@@"); i >= 0 && !strings.HasPrefix(diff, "@@") {
 		diff = diff[i+1:]
 	}
-	for line := range strings.Lines(diff) {
+	lines, cut := slices.Collect(strings.Lines(diff)), 0
+	if len(lines) > longDiff && !p.fullDiffs {
+		lines, cut = lines[:shownDiff], len(lines)-shownDiff
+	}
+	for _, line := range lines {
 		line = expandTabs(strings.TrimSuffix(line, "\n"))
 		st := diffStyle(line)
 		for room := p.room(2); room > 0 && len(head(line, room)) < len(line); {
@@ -135,6 +144,10 @@ func (p *page) diff(diff string) {
 			line = ellipsis + line[len(part):]
 		}
 		p.emit("  " + p.paint(line, st))
+	}
+	if cut > 0 {
+		p.gap()
+		p.paragraph("The diff is cut, by "+tally(cut, "line")+"; --full or --json gives all of it.", faint)
 	}
 }
 

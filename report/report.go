@@ -32,6 +32,8 @@ type Options struct {
 	// Width is the number of columns that text must fit. At 0 nothing is cut or wrapped.
 	Width int
 	Color bool
+	// FullDiffs keeps a table from cutting a long diff.
+	FullDiffs bool
 	// Secrets are the values to mask wherever they turn up, unless they are common
 	// words. Marked ones are masked even then.
 	Secrets, Marked []string
@@ -100,7 +102,7 @@ func renderAs[T any](p *Printer, answer T, text func(*page, T), records func(T) 
 	case CSV:
 		out, err = encodeCSV(records(answer))
 	case Table, "":
-		pg := &page{width: p.options.Width, color: p.options.Color}
+		pg := &page{width: p.options.Width, color: p.options.Color, fullDiffs: p.options.FullDiffs}
 		text(pg, answer)
 		out, err = pg.out.Bytes(), pg.err
 	default:

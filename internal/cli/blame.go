@@ -37,7 +37,9 @@ func runBlame(c *call) error {
 		return err
 	}
 	ask := func(q *query.Query) (query.Blame, error) {
-		return q.Blame(c.resource(q), query.Lookup{Run: c.String("run"), Root: c.String("root")})
+		return askPath(c, q, func(path string) (query.Blame, error) {
+			return q.Blame(path, query.Lookup{Run: c.String("run"), Root: c.String("root")})
+		})
 	}
 	return answer(c, ask, func(p *report.Printer, b query.Blame) error {
 		if b.Whole && first > max(1, len(b.Lines)) {

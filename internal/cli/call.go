@@ -23,6 +23,8 @@ type call struct {
 	scope          query.Scope
 	// output learns the archive's secrets in view.
 	output report.Options
+	// viewed is what view read.
+	viewed *store.Archive
 	// rejected makes the exit code 3 when nothing worse happens.
 	rejected bool
 }
@@ -30,7 +32,7 @@ type call struct {
 // start checks the global flags and runs the command.
 func (c *call) start(cmd *command, ctx *cli.Context) (err error) {
 	c.Context, c.now = ctx, time.Now()
-	c.output = report.Options{Reveal: c.Bool("reveal"), Width: terminalWidth(c.stdout), Color: wantsColor(c.stdout)}
+	c.output = report.Options{Reveal: c.Bool("reveal"), Width: terminalWidth(c.stdout), Color: wantsColor(c.stdout), FullDiffs: c.Bool("full")}
 	if c.output.Format, err = c.format(); err != nil {
 		return err
 	}
@@ -84,6 +86,7 @@ func (c *call) view(read func(*store.Reader) error) error {
 		return err
 	}
 	var unread []string
+	c.viewed = a
 	err = a.View(func(r *store.Reader) error {
 		if err := c.learnSecrets(r); err != nil {
 			return err

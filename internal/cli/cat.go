@@ -42,7 +42,9 @@ func runCat(c *call) (err error) {
 	if lookup.At, err = c.moment("at"); err != nil {
 		return err
 	}
-	ask := func(q *query.Query) (query.Version, error) { return q.Cat(c.resource(q), lookup) }
+	ask := func(q *query.Query) (query.Version, error) {
+		return askPath(c, q, func(path string) (query.Version, error) { return q.Cat(path, lookup) })
+	}
 	return answer(c, ask, func(p *report.Printer, v query.Version) error {
 		err := p.Cat(v, isTerminal(c.stdout))
 		if errors.Is(err, report.ErrMasked) {

@@ -27,7 +27,7 @@ With --cursor-file it lists what has arrived since the last call with that
 file, oldest first.
 KIND is attribute, conflict, cookbook, data-bag, drift, every-run, fact,
 first-run, nested, notified, policy, requested, run-list or unknown.
-` + timeHelp,
+` + pathHelp + "\n" + timeHelp,
 		examples: []string{"runlog changes --since yesterday", "runlog changes /etc/ntp.conf", "runlog changes /etc --cause drift",
 			"runlog changes --format ndjson --cursor-file feed.cursor"},
 		flags: func() []cli.Flag {
@@ -42,7 +42,7 @@ first-run, nested, notified, policy, requested, run-list or unknown.
 }
 
 func runChanges(c *call) (err error) {
-	var filter query.ChangeFilter
+	filter := query.ChangeFilter{At: c.whereabouts()}
 	if filter.Kinds, err = c.choices("cause", causeKinds...); err != nil {
 		return err
 	}

@@ -104,6 +104,9 @@ func splitShellLine(text string) (l shellLine) {
 	return l
 }
 
+// shellSpecial has the characters that a shell does not take as they are.
+const shellSpecial = " !\"#$&'()*;<>?[\\]^`{|}~"
+
 // continued quotes text so that, typed at the end of the line, it stays plain text.
 func (l shellLine) continued(text string) string {
 	var b strings.Builder
@@ -113,7 +116,7 @@ func (l shellLine) continued(text string) string {
 			b.WriteString(`'\''`)
 		case l.quote == '"' && r == '!':
 			b.WriteString(`"\!"`)
-		case l.quote == '"' && strings.ContainsRune("\"\\$`", r), l.quote == 0 && strings.ContainsRune(" !\"#$&'()*;<>?[\\]^`{|}~", r):
+		case l.quote == '"' && strings.ContainsRune("\"\\$`", r), l.quote == 0 && strings.ContainsRune(shellSpecial, r):
 			b.WriteString(`\` + string(r))
 		default:
 			b.WriteRune(r)

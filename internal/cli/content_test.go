@@ -376,3 +376,33 @@ func BenchmarkBlame(b *testing.B) {
 	b.ReportMetric(blame.Seconds()/float64(b.N), "s/blame")
 	b.ReportMetric(float64(blame)/float64(history), "times-history")
 }
+
+func TestLiveDriftShowsTheEdit(t *testing.T) {
+	edited := numbered(40, map[int]string{20: "by hand"})
+	live := func(l *life, disk string, more ...string) string {
+		l.disk = &disk
+		stdout, _, _ := runlog(t, slices.Concat([]string{"drift", "--live"}, l.onNode(t, true, 0), more)...)
+		return stdout
+	}
+	copied, uncopied, sensitive := newLife(), newLife(), newLife()
+	copied.converge(nil, numbered(40, nil))
+	copied.copied()
+	uncopied.converge(nil, numbered(40, nil))
+	record := sensitive.record("file", "correct horse\n")
+	delete(record, "cookbook_name")
+	sensitive.run(nil, record)
+	for _, c := range [][2]string{
+		{live(copied, edited), "  -setting_20 = the usual value\n  +by hand\n"},
+		{live(copied, edited, "--json"), `\n-setting_20 = the usual value\n+by hand\n`},
+		{live(copied, "\x00\x01"), "no diff: the file is binary"},
+		{live(copied, strings.Repeat("more\n", 3000)), "The diff is cut, by 2,841 lines; --full"},
+		{live(copied, strings.Repeat("more\n", 3000), "--full"), strings.Repeat("  +more\n", 3000)},
+		{live(uncopied, edited), "no diff: what Chef left cannot be rebuilt"},
+		{live(sensitive, "correct horse\nbattery\n"), "   ********\n  +********\n"},
+		{live(sensitive, "correct horse\nbattery\n", "--reveal"), "   correct horse\n  +battery\n"},
+	} {
+		if !strings.Contains(c[0], c[1]) {
+			t.Errorf("no %.100q in\n%.1000s", c[1], c[0])
+		}
+	}
+}

@@ -33,6 +33,9 @@ func runDiff(c *call) error {
 	if c.Bool("all") {
 		facts = 0
 	}
-	return answer(c, func(q *query.Query) (query.Diff, error) { return q.Diff(before, after) },
-		func(p *report.Printer, d query.Diff) error { return p.Diff(d, facts) })
+	ask := func(q *query.Query) (query.Diff, error) {
+		d, err := q.Diff(before, after)
+		return d, c.notARun(q, err)
+	}
+	return answer(c, ask, func(p *report.Printer, d query.Diff) error { return p.Diff(d, facts) })
 }

@@ -7,6 +7,7 @@ import (
 
 	"runlog/query"
 	"runlog/report"
+	"runlog/store"
 )
 
 const driftRows = 50
@@ -17,14 +18,16 @@ func init() {
 		summary: "list edits that were made outside Chef or Ansible",
 		details: `Each edit is listed once, with the run that first saw it and whether that
 run undid it. --live compares the disk with what Chef last left, without
-running Chef, and exits with 4 if a file cannot be read. An edit that
-Ansible's check mode would explain as well is listed only with --all.
+running Chef. It shows the diff of each edit, and exits with 4 if a file
+cannot be read. An edit that Ansible's check mode would explain as well is
+listed only with --all.
 ` + timeHelp,
 		examples: []string{"runlog drift --since 7d", "runlog drift --live", "runlog drift --live --root /mnt/web01"},
 		flags: func() []cli.Flag {
 			return append([]cli.Flag{
 				switchFlag("live", "look at the disk, not at the runs"),
 				valueFlag("root", "with --live, take `DIR` for /"),
+				fullFlag(),
 				switchFlag("all", "list services, packages, users and the like too"),
 			}, windowFlags(driftRows)...)
 		},
@@ -60,6 +63,16 @@ func runLiveDrift(c *call, limit int) error {
 		live, err := m.Compare(root, limit)
 		if err != nil {
 			return err
+		}
+		// The archive is opened again only for the few files that differ.
+		if live.HasEdits() {
+			err = c.viewed.View(func(r *store.Reader) (err error) {
+				live, err = query.New(r, c.scope).WithDiffs(live, root)
+				return err
+			})
+			if err != nil {
+				return err
+			}
 		}
 		err = p.LiveDrift(live)
 		for _, sentence := range slices.Concat(live.Context, live.Unread) {

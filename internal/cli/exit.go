@@ -73,8 +73,33 @@ func (c *call) exit(cmd *command, err error) int {
 		}
 		return exitOK
 	}
+	if code := c.fail(err); cmd == nil || cmd.failure == 0 {
+		return code
+	}
+	return cmd.failure
+}
+
+// failEach reports errors, and returns one that ends the command with the highest of their codes.
+func (c *call) failEach(errs []error) error {
+	code := exitOK
+	for _, err := range errs {
+		code = max(code, c.fail(err))
+	}
+	if code == exitOK {
+		return nil
+	}
+	return exitStatus(code)
+}
+
+// fail reports an error, and returns its exit code.
+func (c *call) fail(err error) int {
 	f, p := classify(err), c.printer()
 	lines := []string{"runlog: " + p.Safe(err.Error())}
+	if unmanaged, ok := errors.AsType[*query.UnmanagedError](err); ok {
+		for _, clue := range unmanaged.Clues {
+			lines = append(lines, "  "+p.Safe(clue))
+		}
+	}
 	if len(f.names) > 0 {
 		lines = append(lines, f.heading)
 	}
@@ -85,9 +110,6 @@ func (c *call) exit(cmd *command, err error) int {
 		lines = append(lines, "hint: "+p.Safe(f.hint))
 	}
 	fmt.Fprintln(c.stderr, strings.Join(lines, "\n"))
-	if cmd != nil && cmd.failure != 0 {
-		return cmd.failure
-	}
 	return f.code
 }
 

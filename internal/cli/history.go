@@ -13,7 +13,7 @@ func init() {
 	register(command{
 		name: "history", args: "RESOURCE", minArgs: 1, maxArgs: 1, query: true,
 		summary:  "list every change to a file or resource, newest first",
-		details:  resourceHelp + "\n" + timeHelp,
+		details:  resourceHelp + "\n" + pathHelp + "\n" + timeHelp,
 		examples: []string{"runlog history /etc/motd", "runlog history 'service[nginx]' --since 4w"},
 		flags:    func() []cli.Flag { return windowFlags(historyRows) },
 		run:      runHistory,
@@ -26,6 +26,8 @@ func runHistory(c *call) error {
 		return err
 	}
 	return answer(c, func(q *query.Query) (query.List[query.Change], error) {
-		return q.History(c.resource(q), window)
+		return askPaths(q, c.resource(q), c.whereabouts(), func(names ...string) (query.List[query.Change], error) {
+			return q.Histories(names, window)
+		})
 	}, (*report.Printer).History)
 }

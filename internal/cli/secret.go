@@ -39,7 +39,7 @@ func readRules() (*secret.Rules, error) {
 // learnSecrets tells the output what to mask. With --reveal that is needed only to
 // find the name behind a masked one.
 func (c *call) learnSecrets(r *store.Reader) error {
-	if c.output.Reveal && !strings.Contains(c.Args().First(), secret.Mask) {
+	if c.output.Reveal && !strings.Contains(strings.Join(c.Args().Slice(), " "), secret.Mask) {
 		return nil
 	}
 	return setMasking(&c.output, r)
@@ -54,11 +54,13 @@ func setMasking(o *report.Options, r *store.Reader) (err error) {
 	return nil
 }
 
-// resource returns the command's first argument. For a name that was printed with
-// a mask in it, that is the name behind it. Where a changed password has left
-// several, it is the one that changed last, or in the run that --run names.
-func (c *call) resource(q *query.Query) string {
-	name := c.Args().First()
+// resource returns the command's first argument, unmasked.
+func (c *call) resource(q *query.Query) string { return c.unmasked(q, c.Args().First()) }
+
+// unmasked returns the name behind one that was printed with a mask in it. Where a
+// changed password has left several, it is the one that changed last, or in the run
+// that --run names.
+func (c *call) unmasked(q *query.Query, name string) string {
 	if !strings.Contains(name, secret.Mask) {
 		return name
 	}

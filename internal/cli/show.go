@@ -38,7 +38,10 @@ func runShow(c *call) (err error) {
 		return err
 	}
 	return answer(c,
-		func(q *query.Query) (query.RunDetail, error) { return q.Show(cmp.Or(c.Args().First(), "last"), filter) },
+		func(q *query.Query) (query.RunDetail, error) {
+			run, err := q.Show(cmp.Or(c.Args().First(), "last"), filter)
+			return run, c.notARun(q, err)
+		},
 		func(p *report.Printer, run query.RunDetail) error {
 			return p.Show(run, c.Bool("all") || len(filter.Statuses) > 0)
 		})

@@ -143,3 +143,15 @@ func (r *Root) Checksum(f *File) (string, error) {
 	err := r.read(f, sum)
 	return hex.EncodeToString(sum.Sum(nil)), err
 }
+
+// Real spells a path with no link on the way to it, nor with follow at its end. Of
+// a path that is not there, it resolves the part that is.
+func (r *Root) Real(name string, follow bool) string {
+	all := parts(name)
+	for n := len(all); n > 0; n-- {
+		if f, _ := r.Find(strings.Join(all[:n], "/"), follow || n < len(all)); f != nil {
+			return path.Join(filepath.ToSlash(filepath.VolumeName(name))+"/", f.name, path.Join(all[n:]...))
+		}
+	}
+	return path.Clean(filepath.ToSlash(name))
+}

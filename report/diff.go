@@ -68,29 +68,34 @@ func diffText(p *page, d query.Diff, facts int) {
 	}
 }
 
-// apart writes a value. Of a long array it writes only what the other one lacks,
-// as the cell would end before the difference.
+// apart writes a value. Of a long array or hash it writes only what the other one
+// lacks, as the cell would end before the difference.
 func apart(raw, other []byte) string {
 	const long = 60
 	own, others := gjson.ParseBytes(raw), gjson.ParseBytes(other)
-	if !own.IsArray() || !others.IsArray() || max(len(raw), len(other)) <= long {
+	if own.Type != gjson.JSON || others.Type != gjson.JSON || own.IsArray() != others.IsArray() || max(len(raw), len(other)) <= long {
 		return setting(raw)
 	}
 	shared := map[string]bool{}
-	for _, element := range others.Array() {
-		shared[element.Raw] = true
+	for key, member := range others.ForEach {
+		shared[key.Raw+member.Raw] = true
 	}
 	var parts []string
-	elements := own.Array()
-	for _, element := range elements {
-		if !shared[element.Raw] {
-			parts = append(parts, element.Raw)
+	both := 0
+	for key, member := range own.ForEach {
+		if shared[key.Raw+member.Raw] {
+			both++
+		} else {
+			parts = append(parts, around("", key.Raw, ":")+member.Raw)
 		}
 	}
-	if n := len(elements) - len(parts); n > 0 {
-		parts = append(parts, fmt.Sprintf("%d in both", n))
+	if both > 0 {
+		parts = append(parts, fmt.Sprintf("%d in both", both))
 	}
-	return "[" + strings.Join(parts, ", ") + "]"
+	if own.IsArray() {
+		return "[" + strings.Join(parts, ", ") + "]"
+	}
+	return "{" + strings.Join(parts, ", ") + "}"
 }
 
 func orNone(s *string) string { return cmp.Or(orZero(s), "(none)") }

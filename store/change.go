@@ -101,7 +101,7 @@ func (r *Reader) revalues(run *Run, kind InputKind, name string) bool {
 	}
 	list := r.Inputs
 	if kind == Fact {
-		list = r.facts
+		list = r.Facts
 	}
 	changes := list(before).named(kind, name).Diff(list(run).named(kind, name))
 	return slices.ContainsFunc(changes, func(c InputChange) bool { return c.Before != nil && c.After != nil })

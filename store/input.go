@@ -70,8 +70,8 @@ type Inputs []*Input
 // Inputs returns a run's attributes, cookbooks, recipes and policy.
 func (r *Reader) Inputs(run *Run) Inputs { return inputs.load(r, run.lists[inputList]).items }
 
-// facts returns a run's automatic attributes.
-func (r *Reader) facts(run *Run) Inputs { return inputs.load(r, run.lists[factList]).items }
+// Facts returns a run's automatic attributes.
+func (r *Reader) Facts(run *Run) Inputs { return inputs.load(r, run.lists[factList]).items }
 
 // Find returns the first input of a name, or nil.
 func (in Inputs) Find(kind InputKind, name string) *Input {

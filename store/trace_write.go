@@ -62,6 +62,9 @@ func (w *Write) Origin() string {
 	return w.At.String()
 }
 
+// Rank is higher for a write at a stronger level.
+func (w *Write) Rank() int { return slices.Index(levels, w.Level) }
+
 // Leaf is a value that is no hash, or an empty hash.
 type Leaf struct {
 	// Path is the whole dotted path. Value is canonical JSON, and "" when it is not
@@ -99,7 +102,7 @@ func (o *Origins) Covers(path string, seen int) []Cover {
 			all = append(all, Cover{Write: o.Writes[i], Index: i, Leaf: o.Writes[i].leaf(path)})
 		}
 	}
-	slices.SortStableFunc(all, func(a, b Cover) int { return slices.Index(levels, a.Level) - slices.Index(levels, b.Level) })
+	slices.SortStableFunc(all, func(a, b Cover) int { return a.Rank() - b.Rank() })
 	var covers []Cover
 	for _, c := range all {
 		if c.Leaf == nil && c.Kind == Merged && !c.hasLeafAbove(path) {

@@ -41,10 +41,11 @@ Flags:{{range .VisibleFlags}}
 
 // The texts that several commands share.
 const (
-	runHelp      = "RUN is an id, a unique prefix of one, last or last~N."
-	resourceHelp = "RESOURCE is type[name], a path, or a bare name."
-	pathHelp     = "A path can be relative, lead through links, or be a glob. A glob with no\nslash matches the base name anywhere."
-	timeHelp     = "TIME is 2026-11-03, \"2026-11-03 14:00\", RFC 3339, 36h, 7d or yesterday.\nA day stands for its start, in local time."
+	runHelp       = "RUN is an id, a unique prefix of one, last or last~N."
+	resourceHelp  = "RESOURCE is type[name], a path, or a bare name."
+	pathHelp      = "A path can be relative, lead through links, or be a glob. A glob with no\nslash matches the base name anywhere."
+	attributeHelp = "An attribute is attribute[NAME], or a dotted name that no resource has."
+	timeHelp      = "TIME is 2026-11-03, \"2026-11-03 14:00\", RFC 3339, 36h, 7d or yesterday.\nA day stands for its start, in local time."
 )
 
 func (c *command) description() string {

@@ -43,6 +43,14 @@ func askPath[T any](c *call, q *query.Query, ask func(name string) (T, error)) (
 	})
 }
 
+// attributeNamed returns the attribute that a name means, once asking about it as a resource has failed.
+func attributeNamed(q *query.Query, name string, asked error) (attribute string, ok bool) {
+	if !isNotFound(asked) {
+		return "", false
+	}
+	return q.AttributeName(name)
+}
+
 // notARun points to why where a file or a resource was given for a run.
 func (c *call) notARun(q *query.Query, err error) error {
 	missing, ok := errors.AsType[*query.NotFoundError](err)

@@ -13,7 +13,7 @@ func init() {
 	register(command{
 		name: "why", args: "RESOURCE...", minArgs: 1, maxArgs: -1, query: true,
 		summary: "say when a file or resource last changed, how, and why",
-		details: resourceHelp + "\n" + pathHelp + "\n" + runHelp + `
+		details: resourceHelp + "\n" + pathHelp + "\n" + attributeHelp + "\n" + runHelp + `
 
 Causes come best first, and each says how sure it is:
   certain   the records prove it
@@ -22,7 +22,8 @@ Causes come best first, and each says how sure it is:
 
 For a file that no resource manages, why exits with 1 and says what the disk
 tells. For several names or a glob, the JSON is a list.`,
-		examples: []string{"runlog why /etc/motd", "runlog why 'service[nginx]' --run last~2", "runlog why '/etc/ssh/*'"},
+		examples: []string{"runlog why /etc/motd", "runlog why 'service[nginx]' --run last~2", "runlog why '/etc/ssh/*'",
+			"runlog why 'attribute[ntp.servers]'"},
 		flags: func() []cli.Flag {
 			return []cli.Flag{valueFlag("run", "explain the change in this `RUN`, not the last one"), fullFlag(), rootFlag()}
 		},
@@ -36,11 +37,19 @@ func fullFlag() cli.Flag { return switchFlag("full", "show all of a long diff in
 func runWhy(c *call) error {
 	var changes []query.Change
 	var missed []error
+	var setting *query.Setting
 	several := c.NArg() > 1
 	err := c.view(func(r *store.Reader) error {
 		q := query.New(r, c.scope)
 		for _, name := range c.Args().Slice() {
 			found, isGlob, err := c.why(q, c.unmasked(q, name))
+			if attribute, ok := attributeNamed(q, name, err); ok && c.NArg() == 1 {
+				found, err := q.WhyAttribute(attribute, c.String("run"))
+				setting = &found
+				return err
+			} else if ok {
+				err = &query.UsageError{Message: name + " is an attribute", Hint: "ask about an attribute by itself"}
+			}
 			if changes, several = append(changes, found...), several || isGlob; err != nil {
 				missed = append(missed, err)
 			}
@@ -48,6 +57,8 @@ func runWhy(c *call) error {
 		return nil
 	})
 	switch {
+	case err == nil && setting != nil:
+		err = c.printer().Setting(*setting)
 	case err != nil || len(changes) == 0:
 	case several:
 		err = c.printer().Whys(changes)

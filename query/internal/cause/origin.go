@@ -25,6 +25,18 @@ func (c Cause) same(o Cause) bool {
 		(c.Kind != kindRunList || c.Summary == o.Summary)
 }
 
+// ExplainValue returns what someone edited to change a value, where the record
+// has more to say than who wrote it.
+func (x *Explainer) ExplainValue(d *past.Delta, v past.Shift) (Cause, bool) {
+	x.reset()
+	r := x.survey(d).rootOf(v, past.AtEnd, 0)
+	r.Certainty, r.GitLog = certain, d.GitLog(r.Origin)
+	if r.guessed || d.After.Machine().Hole(d.Before.Run, d.After.Run) != "" {
+		r.Certainty = likely
+	}
+	return r.Cause, len(r.Through) > 0 || r.Diff != "" || r.GitLog != ""
+}
+
 // maxDerivation bounds how many attributes deep a value is followed.
 const maxDerivation = 8
 

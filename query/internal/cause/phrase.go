@@ -89,35 +89,11 @@ func entryCause(d *past.Delta, keys []string, came bool) Cause {
 	cause := Cause{Kind: kindAttribute, Attribute: name, Before: rawJSON(""), After: rawJSON("")}
 	subject := "attribute " + cmp.Or(store.QuotedPath(keys), name)
 	if came {
-		cause.Summary, cause.After = subject+" was added", hashOf(past.Under(d.After.Inputs(), name), keys)
+		cause.Summary, cause.After = subject+" was added", rawJSON(past.Assemble(past.Under(d.After.Inputs(), name), name))
 	} else {
-		cause.Summary, cause.Before = subject+" was removed", hashOf(past.Under(d.Before.Inputs(), name), keys)
+		cause.Summary, cause.Before = subject+" was removed", rawJSON(past.Assemble(past.Under(d.Before.Inputs(), name), name))
 	}
 	return cause
-}
-
-// hashOf puts together the leaves that lie below keys.
-func hashOf(leaves []*store.Input, keys []string) []byte {
-	var order []string
-	below := map[string][]*store.Input{}
-	for _, leaf := range leaves {
-		switch own := leaf.Keys(); {
-		case len(own) < len(keys) || !slices.Equal(own[:len(keys)], keys):
-		case len(own) == len(keys):
-			return []byte(past.WithoutAddresses(leaf.Value))
-		default:
-			key := own[len(keys)]
-			if below[key] == nil {
-				order = append(order, key)
-			}
-			below[key] = append(below[key], leaf)
-		}
-	}
-	var members []string
-	for _, key := range order {
-		members = append(members, string(jsonString(key))+":"+string(hashOf(below[key], append(slices.Clip(keys), key))))
-	}
-	return []byte("{" + strings.Join(members, ",") + "}")
 }
 
 // How many causes of one kind are listed one by one.

@@ -103,14 +103,21 @@ func (d *Delta) addValue(in store.InputChange) {
 
 // Under returns the attributes below a dotted path, or else the one at it.
 func Under(inputs store.Inputs, path string) store.Inputs {
-	at := func(name string) int {
-		i, _ := slices.BinarySearchFunc(inputs, &store.Input{Kind: store.Attribute, Name: name}, store.CompareInputs)
-		return i
-	}
-	if below := inputs[at(path+"."):at(path+"/")]; len(below) > 0 {
+	return under(inputs, store.Attribute, path)
+}
+
+func under(inputs store.Inputs, kind store.InputKind, path string) store.Inputs {
+	if below := span(inputs, kind, path+".", path+"/"); len(below) > 0 {
 		return below
 	}
-	return inputs[at(path):at(path+"\x00")]
+	return span(inputs, kind, path, path+"\x00")
+}
+
+// span returns the inputs of a kind whose names sort from one text up to another.
+func span(inputs store.Inputs, kind store.InputKind, from, to string) store.Inputs {
+	i, _ := slices.BinarySearchFunc(inputs, &store.Input{Kind: kind, Name: from}, store.CompareInputs)
+	j, _ := slices.BinarySearchFunc(inputs, &store.Input{Kind: kind, Name: to}, store.CompareInputs)
+	return inputs[i:j]
 }
 
 func (d *Delta) addTraces(whole bool) {

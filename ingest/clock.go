@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"fmt"
-	"hash/crc32"
 	"time"
 
 	"runlog/store"
@@ -36,7 +35,7 @@ func (c *clockWatch) check(m *store.Message) string {
 		return ""
 	}
 	run := &m.Runs[0].Run
-	mark := runMark{crc32.ChecksumIEEE([]byte(run.Node)), run.Start.Unix()}
+	mark := runMark{nodeSum(run.Node), run.Start.Unix()}
 	before, seen := c.byNode[mark.node]
 	c.last, c.byNode[mark.node] = mark, mark.start
 	switch {

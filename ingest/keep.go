@@ -131,6 +131,9 @@ func (k *keeper) setSource(w *store.Writer, path string, s *source) {
 }
 
 func (b *batch) keep(w *store.Writer, it item) {
+	if it.loss != nil {
+		b.noteLoss(w, it)
+	}
 	switch {
 	case it.skipped:
 		b.SkippedFiles++

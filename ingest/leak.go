@@ -170,7 +170,7 @@ func logFiles(sources map[string]source) []string {
 		if files = append(files, path); s.kind == member {
 			continue
 		}
-		files = append(files, filesStarting(path)...)
+		files = slices.Concat(files, filesStarting(path), tail.Rotated(path))
 		if target, err := filepath.EvalSymlinks(path); err == nil && target != path {
 			files = append(files, slices.DeleteFunc(filesStarting(target), func(f string) bool { return f == target })...)
 		}

@@ -17,6 +17,7 @@ type item struct {
 	warning string
 	// oddClock is a warning about the message, to give only if it is new.
 	oddClock string
+	loss     *loss
 	origin   origin
 	path     string
 	source   *source
@@ -26,7 +27,7 @@ type item struct {
 
 // isBlank reports whether the item has nothing to store or to say.
 func (it item) isBlank() bool {
-	return it.message == nil && it.rejection == nil && !it.skipped && it.warning == ""
+	return it.message == nil && it.rejection == nil && !it.skipped && it.warning == "" && it.loss == nil
 }
 
 const (

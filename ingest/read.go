@@ -34,6 +34,7 @@ type fileReader struct {
 	decoder decoder
 	known   map[string]source
 	skipped map[string]time.Time // files with nothing in them for us, and when they last changed
+	folders []string             // those that ingest has been told to read
 	noticed map[string]bool      // the notices that have been given
 }
 
@@ -43,6 +44,7 @@ func newFileReader(ctx context.Context, q *queue, known map[string]source, o Opt
 }
 
 func (r *fileReader) readAll(targets []target) error {
+	r.folders = foldersAmong(r.known, targets)
 	reported := map[string]bool{}
 	for {
 		var failures []error
@@ -129,12 +131,27 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 	o := r.tailOptions()
 	o.NoSiblings, o.Known = kind == member, others
 	clock, notices, text := newClockWatch(old.last), noticing{given: r.noticed}, &ansibleText{mixedIn: old.hasAnsibleText}
+	losses, hasPieces, warning := newLossWatch(t.name, old), old.hasPieces, ""
+	if o.Folders = r.folders; old.last != (runMark{}) {
+		o.Lost = func(bool) { losses.begin(clock.last) }
+	} else if hasPieces {
+		// A playbook's output is often written over the last one's, which loses nothing.
+		o.Lost = func(inPlace bool) {
+			if !inPlace {
+				warning = lossWarning(t.name) + lossAdvice
+			}
+		}
+	}
+	at := func(state tail.State) *source {
+		return &source{kind, state, clock.last, text.mixedIn, hasPieces, losses.open}
+	}
 	// A new member's faults are held back until it shows something that we know.
 	ours, held, heldBytes := known || t.kind == namedFile, []item{}, 0
 	state, err := tail.Read(t.path, old.state, o, func(f frame.Frame, file string, after func() tail.State) error {
 		it, isKnown := r.itemAmid(text, f, filepath.Join(filepath.Dir(t.name), filepath.Base(file)), clock)
 		it.origin = origin{cmp.Or(t.folder, t.path), t.optional}
-		it.path, it.source = t.path, &source{kind, after(), clock.last, text.mixedIn}
+		it.loss, hasPieces = losses.check(it.message), hasPieces || it.message != nil && recordIn[*store.Piece](it.message) != nil
+		it.path, it.source = t.path, at(after())
 		if n := len(held) - 1; n >= 0 && held[n].isBlank() {
 			held = held[:n] // it only marked a place
 		}
@@ -159,9 +176,8 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 	if state.Equal(old.state) && (err != nil || kind == old.kind) {
 		return err
 	}
-	now := source{kind, state, clock.last, text.mixedIn}
-	r.known[t.path] = now
-	last := item{path: t.path, source: &now}
+	last := item{path: t.path, source: at(state), loss: losses.unended(), warning: warning}
+	r.known[t.path] = *last.source
 	if !old.begun() && !r.options.Follow {
 		last.rejection = text.alone()
 	}

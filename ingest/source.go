@@ -27,19 +27,28 @@ type source struct {
 	last runMark
 	// hasAnsibleText says that Ansible writes its own text into the file too.
 	hasAnsibleText bool
+	// hasPieces says that it is a log of runs that come in many messages.
+	hasPieces bool
+	// afterLoss says that its old file was lost, and that no run has come since.
+	afterLoss bool
 }
 
-// ansibleTextBit is set in the stored kind of a source that hasAnsibleText.
-const ansibleTextBit = 0x80
+// flags are stored above the 32 bits of last.node.
+func (s *source) flags() []*bool { return []*bool{&s.hasAnsibleText, &s.hasPieces, &s.afterLoss} }
+
+const firstFlag uint64 = 1 << 32
 
 func (s source) begun() bool { return !s.state.Equal(tail.State{}) }
 
 func (s source) encode() string {
 	out := binary.AppendVarint([]byte{byte(s.kind)}, s.last.start)
-	if s.hasAnsibleText {
-		out[0] |= ansibleTextBit
+	node := uint64(s.last.node)
+	for i, set := range s.flags() {
+		if *set {
+			node |= firstFlag << i
+		}
 	}
-	out = binary.AppendUvarint(out, uint64(s.last.node))
+	out = binary.AppendUvarint(out, node)
 	state, _ := s.state.MarshalBinary() // it cannot fail
 	return string(append(out, state...))
 }
@@ -50,7 +59,7 @@ func decodeSource(value string) source {
 	if value == "" {
 		return source{kind: namedFile}
 	}
-	s, rest := source{kind: pathKind(value[0] &^ ansibleTextBit), hasAnsibleText: value[0]&ansibleTextBit != 0}, []byte(value[1:])
+	s, rest := source{kind: pathKind(value[0])}, []byte(value[1:])
 	start, n := binary.Varint(rest)
 	if n <= 0 {
 		return s
@@ -60,6 +69,9 @@ func decodeSource(value string) source {
 		return source{kind: s.kind}
 	}
 	s.last = runMark{uint32(node), start}
+	for i, set := range s.flags() {
+		*set = node&(firstFlag<<i) != 0
+	}
 	return s
 }
 

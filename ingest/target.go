@@ -73,6 +73,21 @@ func findTargets(paths []string, known map[string]source, o Options) ([]target, 
 	return targets, nil
 }
 
+func foldersAmong(known map[string]source, targets []target) (folders []string) {
+	for path, s := range known {
+		if s.kind == folder {
+			folders = append(folders, path)
+		}
+	}
+	for _, t := range targets {
+		if t.kind == folder {
+			folders = append(folders, t.path)
+		}
+	}
+	slices.Sort(folders)
+	return slices.Compact(folders)
+}
+
 func newTarget(name string, optional bool) target {
 	t := target{name: name, path: name, kind: namedFile, optional: optional}
 	if name == "-" {

@@ -53,11 +53,12 @@ func (q *Query) Managed() (Managed, error) {
 		return Managed{}, &UsageError{fmt.Sprintf("the disk could be that of %d nodes", len(machines)), machineNames(machines), "choose one with --node"}
 	}
 	m := machines[0]
-	last := pick.Head(m.Runs(time.Time{}))
+	// Runs may also be missing after the last.
+	end := slices.MaxFunc([]time.Time{pick.Head(m.Runs(time.Time{})).Start, time.Now()}, time.Time.Compare)
 	var out Managed
 	for _, path := range pick.All(slices.Sorted(maps.Keys(m.Paths())), isAbsolute) {
 		e := m.Entry(&store.Action{Path: path})
-		if !e.By.Found() || e.Standing() == past.Dropped || m.Pruned(e.By.Start, last.Start) {
+		if !e.By.Found() || e.Standing() == past.Dropped || m.Pruned(e.By.Start, end) {
 			continue
 		}
 		answer := newDrift(e.By, e.By.Run)

@@ -30,7 +30,6 @@ func TestRotationLosesAndDoublesNothing(t *testing.T) {
 			s.write(s.log+".1", s.read(s.log))
 			s.write(s.log, join(m[3:]))
 		},
-		"replaced under the same inode":  func(s *site) { s.write(s.log, join(m[2:])) },
 		"with the live file yet to come": func(s *site) { s.append(join(m[3:])); rename(s, ".1") },
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -74,8 +73,6 @@ func TestLogrotate(t *testing.T) {
 			}
 			t.Parallel()
 			s, m := newSite(t), steady(0, 9)
-			config := filepath.Join(s.dir, "logrotate.conf")
-			s.write(config, fmt.Sprintf("%q {\nrotate 9\n%s\n}\n", s.log, options))
 			duplicates := int64(0)
 			for i, message := range m {
 				s.append(message)
@@ -83,9 +80,7 @@ func TestLogrotate(t *testing.T) {
 					duplicates += s.json("ingest", s.log).Get("duplicates").Int()
 				}
 				if i%2 == 1 && (i == 3 || !strings.Contains(options, "dateext")) { // a dated name comes once a second
-					if out, err := exec.Command("logrotate", "-f", "-s", filepath.Join(s.dir, "state"), config).CombinedOutput(); err != nil {
-						t.Fatalf("%v: %s", err, out)
-					}
+					s.logrotate(options)
 				}
 			}
 			if s.holds(join(m)); duplicates != 0 {

@@ -50,7 +50,8 @@ func (s *source) matches(marks []mark) (found []mark) {
 func (r *reading) resume(s *source) mark {
 	own := s.matches(r.marks)
 	r.marks = slices.DeleteFunc(slices.Clone(r.marks), func(m mark) bool {
-		return m.file.id == s.stamp.id && slices.Contains(own, m)
+		// Until all strays are read, the live mark is what leads to them.
+		return m.file.id == s.stamp.id && slices.Contains(own, m) && (m.stray || !s.stray)
 	})
 	var others []mark
 	if s.rotated || s.compressed() {
@@ -63,7 +64,7 @@ func (r *reading) resume(s *source) mark {
 		// Under any other name it may be a backup, which is meant to be read again.
 		own = append(own, others...)
 	}
-	start := mark{file: s.stamp, trailer: s.trailer, racy: s.racy}
+	start := mark{file: s.stamp, trailer: s.trailer, racy: s.racy, stray: s.stray}
 	for _, m := range own {
 		if m.seen.length >= start.seen.length {
 			start.seen, start.broken = m.seen, m.broken

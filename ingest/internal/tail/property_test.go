@@ -25,6 +25,7 @@ func TestAnySplit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		dir, _ := os.MkdirTemp(root, "")
 		w := &world{log: newLog(t, dir), t: t}
+		w.options.Lost = func(bool) { t.Fatalf("the log was given up") }
 		w.add("")
 		for range rapid.IntRange(1, 25).Draw(t, "lines") {
 			for text := w.line(); text != ""; {
@@ -110,7 +111,7 @@ func (w *world) maybeRead() {
 
 func (w *world) readUpTo(frames int) {
 	died := errors.New("died")
-	s, err := Read(w.path, w.state(), Options{}, func(f frame.Frame, _ string, after func() State) error {
+	s, err := Read(w.path, w.state(), w.options, func(f frame.Frame, _ string, after func() State) error {
 		if frames--; frames == -1 {
 			return died
 		}

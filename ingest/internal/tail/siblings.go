@@ -19,6 +19,7 @@ type file struct {
 	info    fs.FileInfo
 	stamp   stamp
 	rotated bool
+	stray   bool
 	age     age
 }
 
@@ -32,8 +33,10 @@ type stamp struct {
 
 func stampOf(path string, info fs.FileInfo) stamp {
 	id, changed := identity(info)
-	return stamp{id, info.Size(), info.ModTime().UnixNano(), changed, crc32.ChecksumIEEE([]byte(filepath.Base(path)))}
+	return stamp{id, info.Size(), info.ModTime().UnixNano(), changed, nameSum(path)}
 }
+
+func nameSum(path string) uint32 { return crc32.ChecksumIEEE([]byte(filepath.Base(path))) }
 
 // unwritten reports whether now is the same file as s, at most under another name.
 func (s stamp) unwritten(now stamp) bool {

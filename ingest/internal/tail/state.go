@@ -37,6 +37,8 @@ type mark struct {
 	closed   bool   // and as a final file
 	broken   bool   // its inflateFault was emitted
 	racy     bool   // read so soon after a write that the next might not change its times
+	stray    bool   // the file was one
+	left     bool   // the live file that it was has been found under another name, or given up
 }
 
 func (s State) all() []mark {
@@ -110,7 +112,7 @@ type codec struct {
 }
 
 func (c *codec) mark(m *mark) {
-	c.flags(&m.done, &m.closed, &m.broken, &m.racy, &m.pos.MidLine, &m.pos.InArray)
+	c.flags(&m.done, &m.closed, &m.broken, &m.racy, &m.pos.MidLine, &m.pos.InArray, &m.stray, &m.left)
 	number(c, &m.file.id, &m.trailer)
 	number(c, &m.file.size, &m.file.modified, &m.file.changed, &m.seen.length, &m.pos.Offset, &m.pos.Line, &m.reported)
 	number(c, &m.file.name, &m.seen.head, &m.seen.far, &m.seen.near, &m.seen.sum)

@@ -5,6 +5,7 @@
 // bytes is resumed where that one stopped. Renaming, copying and compressing
 // therefore need no rules of their own, and a file that matches nothing is read
 // from its start. Size, times and inode only say when the check can be spared.
+// A log that has left its name for one that is no sibling's is searched for.
 //
 // Read reads a path, Stream a pipe, and Unread estimates what Read would find.
 package tail
@@ -32,6 +33,12 @@ type Options struct {
 	// compressed is read again without its old faults. A state from before or
 	// after that path's own Read will do.
 	Known []State
+	// Folders are searched for a rotated log, besides its own and those in that.
+	Folders []string
+	// Lost is called, before any later frame, when the file that was read last
+	// is gone and no file goes on from it. inPlace says that its inode is still the
+	// live one. With NoSiblings, nothing is searched for unless Lost is set.
+	Lost func(inPlace bool)
 	// Progress is called as reading goes on, with bytes as they are on disk.
 	// Total is an estimate, never below done, and 0 for a stream.
 	Progress func(done, total int64)
@@ -51,19 +58,20 @@ type Emit = func(f frame.Frame, file string, after func() State) error
 // The error is fs.ErrNotExist only if neither path nor a sibling exists.
 func Read(path string, s State, o Options, emit Emit) (State, error) {
 	files, err := list(path, !o.NoSiblings)
-	if err != nil {
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return s, err
 	}
-	if !files[len(files)-1].info.Mode().IsRegular() {
+	if err == nil && !files[len(files)-1].info.Mode().IsRegular() {
 		return s, streamFile(path, o, emit)
 	}
 	r := reading{Options: o, emit: emit, marks: s.all()}
+	missing := err
 	for range maxPasses {
-		if err = r.pass(files); r.stopped || !r.opened {
+		if err = r.pass(path, files); r.stopped || !r.opened {
 			break
 		}
 		now, listErr := list(path, !o.NoSiblings)
-		if listErr != nil {
+		if listErr != nil && missing == nil {
 			break
 		}
 		if !r.disturbed && slices.EqualFunc(files, now, file.unrotated) {
@@ -71,6 +79,9 @@ func Read(path string, s State, o Options, emit Emit) (State, error) {
 			break
 		}
 		files = now
+	}
+	if err == nil && len(r.present) == 0 {
+		err = missing
 	}
 	return State{marks: r.marks, alone: o.NoSiblings}, err
 }
@@ -81,6 +92,7 @@ type reading struct {
 	emit        Emit
 	marks       []mark // never changed in place, since States share it
 	stopped     bool   // emit failed
+	missed      bool   // a search has found nothing
 	done, total int64
 
 	// Of the latest pass:
@@ -92,18 +104,69 @@ type reading struct {
 // errRotated says that a file is no longer the one that was listed.
 var errRotated = errors.New("rotated while being read")
 
-func (r *reading) pass(files []file) (errs error) {
+func (r *reading) pass(path string, files []file) error {
 	r.present, r.opened, r.disturbed = nil, false, false
-	if r.Progress != nil {
-		r.total = r.done + unread(files, r.marks)
+	t, lost := r.search(path, files)
+	if r.disturbed {
+		return nil
 	}
+	if r.Progress != nil {
+		r.total = r.done + unread(t.strays, r.marks) + unread(files, r.marks)
+	}
+	all := slices.Concat(t.strays, files)
+	// A stray that cannot be read now must be looked for again.
+	if err := r.readFiles(t.strays, all); err != nil || r.disturbed {
+		return err
+	}
+	if t.moved && (t.found || lost) {
+		r.leave(path)
+	}
+	return r.readFiles(files, all)
+}
+
+// search finds out what became of the log that was read last, and reports a loss.
+func (r *reading) search(path string, files []file) (t trace, lost bool) {
+	i := liveMark(path, r.marks)
+	if i < 0 || r.NoSiblings && r.Lost == nil {
+		return t, false
+	}
+	t, err := follow(path, r.marks[i], files, r.marks, r.Folders)
+	if r.NoSiblings {
+		t.strays = nil // they are read under their own names
+	}
+	live, exists := liveAmong(path, files)
+	switch {
+	case errors.Is(err, errRotated) || errors.Is(err, fs.ErrNotExist):
+		r.opened, r.disturbed = true, true
+	case err != nil || t.found: // reading the file meets the error again
+	case !exists && !slices.ContainsFunc(files, func(f file) bool { return !r.settled(f) }): // it may come back
+	case !r.missed: // a rotation that is under way can hide it from one search
+		r.missed, r.opened, r.disturbed = true, true, true
+	default:
+		if lost = true; r.Lost != nil {
+			r.Lost(exists && live.stamp.id == r.marks[i].file.id)
+		}
+	}
+	return t, lost
+}
+
+// leave ends the search for every file that path has been.
+func (r *reading) leave(path string) {
+	r.marks = slices.Clone(r.marks)
+	for i, m := range r.marks {
+		r.marks[i].left = m.left || m.file.name == nameSum(path)
+	}
+}
+
+// readFiles reads some of all, whose last is the newest.
+func (r *reading) readFiles(files, all []file) (errs error) {
 	for _, f := range files {
 		if r.settled(f) {
 			r.present = append(r.present, f.stamp)
 			continue
 		}
 		r.opened = true
-		err := r.readFile(f, files[len(files)-1])
+		err := r.readFile(f, all[len(all)-1])
 		switch {
 		case r.stopped:
 			return err
@@ -125,7 +188,7 @@ func (r *reading) settled(f file) bool {
 
 // finished reports whether m, if it describes f, leaves nothing to emit.
 func finished(m mark, f file) bool {
-	return m.done && (m.closed || !f.rotated)
+	return m.done && (m.closed || !f.rotated) && (f.rotated || !m.left && !m.stray)
 }
 
 // forget drops all but the newest marks of files that are gone. Those few stay

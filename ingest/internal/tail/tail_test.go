@@ -87,14 +87,30 @@ func TestRotation(t *testing.T) {
 			l.expect()
 		},
 		"away for a moment": func(l *log) {
-			l.rename("", ".away")
+			away := filepath.Join(l.t.(*testing.T).TempDir(), "away")
+			l.check(os.Rename(l.path, away))
 			if _, err := Read(l.path, l.state(), Options{}, nil); !errors.Is(err, fs.ErrNotExist) {
 				l.t.Fatalf("got %v for a missing file", err)
 			}
 			l.write(".1", msg(0))
 			l.expect(msg(0))
-			l.rename(".away", "")
+			l.check(os.Rename(away, l.path))
 			l.expect()
+		},
+		"renamed to anything, and back": func(l *log) {
+			l.add(msg(2))
+			l.rename("", ".away")
+			if got := l.read(); len(got) != 1 {
+				l.t.Fatalf("got %d frames", len(got))
+			}
+			l.rename(".away", "")
+			l.add(msg(3))
+			l.expect(msg(3))
+			l.add(msg(4))
+			l.rename("", ".again")
+			l.add(msg(5))
+			l.unread(len(msgs(4, 5)))
+			l.expect(msgs(4, 5))
 		},
 		"half a message completed": func(l *log) {
 			l.add(msg(2)[:50])

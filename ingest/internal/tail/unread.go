@@ -3,14 +3,20 @@ package tail
 import "slices"
 
 // Unread estimates how many bytes on disk a Read of path would find new, from
-// stat and at most a few bytes of each unknown rotated file. Half a message that
+// stat and, until a rotation has been read, a look into the rotated files. Half a message that
 // Read has seen and left does not count. It is 0 for a path that cannot be listed.
 func Unread(path string, s State) (bytes int64) {
 	files, err := list(path, !s.alone)
 	if err != nil {
 		return 0
 	}
-	return unread(files, s.all())
+	marks := s.all()
+	live, exists := liveAmong(path, files)
+	if i := liveMark(path, marks); i >= 0 && exists && !s.alone && live.info.Mode().IsRegular() && live.stamp.id != marks[i].file.id {
+		t, _ := follow(path, marks[i], files, marks, nil) // Read reports the error
+		files = append(t.strays, files...)
+	}
+	return unread(files, marks)
 }
 
 func unread(files []file, marks []mark) (bytes int64) {

@@ -152,7 +152,7 @@ func (q *Query) caveats(old, run *store.Run) []string {
 		}
 	}
 	if m := q.past.Machine(run); q.past.Machine(old) == m && old.Compare(run) < 0 && m.Pruned(old.Start, run.Start) {
-		all = append(all, "runs between the two have been pruned")
+		all = append(all, "runs between the two have been pruned or lost")
 	}
 	return slices.Compact(all)
 }

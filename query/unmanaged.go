@@ -118,7 +118,7 @@ func between(machines []*past.Machine, t time.Time) string {
 		run := pick.First(m.Runs(t), func(run *store.Run) bool { return !run.DryRun && !run.Start.After(t) })
 		switch {
 		case run == nil && m.Pruned(time.Time{}, t), run != nil && m.Pruned(run.Start, t):
-			return "at a time whose runs have been pruned"
+			return "at a time whose runs have been pruned or lost"
 		case run == nil:
 		case run.Status == store.Unfinished:
 			return fmt.Sprintf("after the start of run %s, which never finished", words.Run(run))

@@ -134,7 +134,7 @@ func (v *View) First() (first, tried bool, unsure string) {
 		}
 	}
 	if m.Pruned(time.Time{}, v.Start) {
-		unsure = "the runs before it have been pruned"
+		unsure = "the runs before it have been pruned or lost"
 	}
 	return true, tried, unsure
 }

@@ -153,7 +153,7 @@ func (m *Machine) Hole(from, to *store.Run) string {
 	}
 	last := cmp.Or(to, pick.Head(m.Runs(time.Time{})))
 	if m.Pruned(from.Start, last.Start) {
-		return fmt.Sprintf("runs since %s have been pruned, and what they changed is not on record", words.Run(from))
+		return fmt.Sprintf("runs since %s have been pruned or lost, and what they changed is not on record", words.Run(from))
 	}
 	if run := m.Unfinished(from, to); run != nil {
 		return fmt.Sprintf("run %s never finished, and may have changed things that are not on record", words.Run(run))

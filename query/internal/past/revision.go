@@ -89,7 +89,7 @@ func (e Entry) Unproven(at Moment) string {
 	hole := m.Hole(e.By.Run, at.Run)
 	switch {
 	case !at.Time.IsZero() && m.Pruned(e.By.Start, at.Time):
-		return fmt.Sprintf("runs since %s have been pruned, and what they changed is not on record", words.Run(e.By.Run))
+		return fmt.Sprintf("runs since %s have been pruned or lost, and what they changed is not on record", words.Run(e.By.Run))
 	case hole == "" && at.Run.Status == store.Unfinished && at.Run.ID != e.By.ID && !at.Run.DryRun:
 		hole = fmt.Sprintf("run %s never finished, and may have changed things that are not on record", words.Run(at.Run))
 	case hole == "" && (!e.Failed.Found() || e.Failed.Action().Diff == ""):

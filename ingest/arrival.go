@@ -43,7 +43,7 @@ func Arrivals(a *store.Archive, after store.Cursor) ([]Arrival, error) {
 	}
 	var d decoder
 	for i := range all {
-		m, err := d.chef.Read(all[i].Raw)
+		m, err := d.chef.Read(all[i].Raw, nil)
 		if err == nil {
 			all[i].ForCollector = m.Kind != chef.ReportKind && !strings.HasPrefix(m.Kind, "runlog_")
 		} else {

@@ -93,6 +93,7 @@ func (s *Selection) needs(g *store.Gap) bool {
 // stored reads a message that an archive holds. One that no reader takes any
 // more is still a message, with no records.
 func (d *decoder) stored(raw []byte) *store.Message {
+	d.unlimited = true
 	m, err := d.decode(frame.Frame{Data: raw}, "")
 	if err != nil {
 		m = &store.Message{}

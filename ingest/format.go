@@ -1,10 +1,12 @@
 package ingest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/chef"
 	"runlog/ingest/internal/frame"
 	"runlog/store"
@@ -29,6 +31,7 @@ type input struct {
 	file string
 	// messageType is that field of a JSON object, or "".
 	messageType string
+	budget      *budget.Budget
 }
 
 // errUnrecognised is the fault of valid JSON in no format that runlog reads.
@@ -39,12 +42,31 @@ type decoder struct {
 	chef chef.Reader
 	// claimed is what claim made of the last line that it took.
 	claimed *store.Message
+	// unlimited is set for messages that an archive holds. Those that an earlier
+	// release took must stay readable.
+	unlimited bool
+}
+
+// admit returns the budget for a message's records, or why it gets none.
+func (d *decoder) admit(data []byte) (*budget.Budget, error) {
+	if d.unlimited {
+		return nil, nil
+	}
+	return budget.For(len(data)), budget.CheckValues(data)
+}
+
+func (d *decoder) readChef(data []byte) (*store.Message, error) {
+	b, err := d.admit(data)
+	if err != nil {
+		return nil, err
+	}
+	return d.chef.Read(data, b)
 }
 
 // claim reads a line before the framer has validated it, so that the usual
 // message is scanned once.
 func (d *decoder) claim(line []byte) bool {
-	d.claimed, _ = d.chef.Read(line)
+	d.claimed, _ = d.readChef(line)
 	return d.claimed != nil
 }
 
@@ -56,13 +78,13 @@ func (d *decoder) decode(f frame.Frame, file string) (*store.Message, error) {
 	case f.Fault != "" && f.Prefix == "":
 		return nil, framingFault(f.Fault)
 	case f.Fault != "" && frame.IsPythonJSON(f.Data):
-		return readNonFinite(f)
+		return d.readNonFinite(f)
 	case f.Fault != "":
 		m, err = nil, framingFault(f.Fault)
 	case !f.Claimed:
-		if m, err = d.chef.Read(f.Data); errors.Is(err, chef.ErrForeign) {
+		if m, err = d.readChef(f.Data); errors.Is(err, chef.ErrForeign) {
 			if err = errUnrecognised; frame.IsPythonJSON(f.Data) {
-				return readNonFinite(f)
+				return d.readNonFinite(f)
 			}
 		} else if err != nil {
 			return nil, err
@@ -70,6 +92,10 @@ func (d *decoder) decode(f frame.Frame, file string) (*store.Message, error) {
 	}
 	if m == nil || len(m.Runs) == 0 {
 		in := input{Frame: f, file: file}
+		var tooMany error
+		if in.budget, tooMany = d.admit(f.Data); tooMany != nil {
+			return nil, tooMany
+		}
 		if m != nil {
 			in.messageType = m.Kind
 		}
@@ -89,7 +115,7 @@ func (d *decoder) decode(f frame.Frame, file string) (*store.Message, error) {
 func readOther(in input) (*store.Message, error) {
 	for _, f := range formats {
 		m, err := f.read(in)
-		if err != nil {
+		if err = cmp.Or(in.budget.Err(), err); err != nil {
 			return nil, err
 		}
 		if m != nil {

@@ -12,13 +12,14 @@ import (
 
 // readNonFinite reads a message with a bare NaN or Infinity. Ansible's callbacks
 // write those; from any other tool they are damage.
-func readNonFinite(f frame.Frame) (m *store.Message, err error) {
+func (d *decoder) readNonFinite(f frame.Frame) (m *store.Message, err error) {
 	raw := f.Data
-	if f.Prefix != "" {
+	b, err := d.admit(raw)
+	if err == nil && f.Prefix != "" {
 		raw, err = mqtt.Wrap(f.Prefix, f.Data)
 	}
 	if err == nil {
-		m, err = ansible.Read(mqtt.Read(raw))
+		m, err = ansible.Read(mqtt.Read(raw), b)
 	}
 	if m == nil {
 		return nil, cmp.Or[error](err, framingFault(cmp.Or(f.Fault, frame.FaultSyntax)))

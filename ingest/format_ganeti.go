@@ -26,7 +26,7 @@ func readGaneti(in input) (m *store.Message, err error) {
 	case in.messageType != "":
 		return nil, nil
 	case !ganeti.IsReason(in.Data):
-		m, err = ganeti.ReadJob(in.Data)
+		m, err = ganeti.ReadJob(in.Data, in.budget)
 		temporary = temporary && strings.HasPrefix(name, "job-")
 	case isNameless(in.file):
 		return nil, errors.New("only its file's name says what instance this Ganeti reason trail is about: name the file or its folder")

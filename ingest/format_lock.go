@@ -12,7 +12,7 @@ func readLock(in input) (*store.Message, error) {
 	if in.Fault != "" || in.Prefix != "" || in.messageType != "" {
 		return nil, nil
 	}
-	lock, err := chef.ReadLock(in.Data)
+	lock, err := chef.ReadLock(in.Data, in.budget)
 	if lock == nil {
 		return nil, err
 	}

@@ -28,7 +28,7 @@ func readCapture(in input) (m *store.Message, err error) {
 		}
 	}
 	c := mqtt.Read(raw)
-	if m, err = ansible.Read(c); m == nil && err == nil {
+	if m, err = ansible.Read(c, in.budget); m == nil && err == nil {
 		m = event.Read(c)
 	}
 	if m != nil {

@@ -62,8 +62,16 @@ func split(messages []*message) []*execution {
 		}
 		e.session, e.to, owners[m] = cmp.Or(e.session, m.session), latest(e.to, to), e
 	}
+	for _, m := range messages {
+		takers := all
+		if owner := owners[m]; owner != nil {
+			takers = []*execution{owner}
+		}
+		for _, e := range takers {
+			e.messages = append(e.messages, m)
+		}
+	}
 	for i, e := range all {
-		e.messages = slices.DeleteFunc(slices.Clone(messages), func(m *message) bool { return owners[m] != e && owners[m] != nil })
 		e.shared = len(all) > 1
 		e.setName(i == 0)
 	}

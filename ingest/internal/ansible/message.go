@@ -11,6 +11,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/frame"
 	"runlog/ingest/internal/mqtt"
 	"runlog/store"
@@ -63,9 +64,12 @@ func parse(c mqtt.Capture) (*message, error) {
 }
 
 // Read returns the message for a capture, and nil if that is not Ansible's.
-func Read(c mqtt.Capture) (*store.Message, error) {
+func Read(c mqtt.Capture, b *budget.Budget) (*store.Message, error) {
 	m, err := parse(c)
 	if m == nil {
+		return nil, err
+	}
+	if err := m.spend(b); err != nil {
 		return nil, err
 	}
 	out := &store.Message{Kind: "ansible " + c.Form, Sender: m.kind, Time: m.from, Subject: m.group()}

@@ -19,7 +19,7 @@ import (
 // parseEvent reads an event of the MQTT callback.
 func parseEvent(c mqtt.Capture, p fields) (*message, error) {
 	m := &message{kind: p.text("ansible_type"), playID: jsontext.ID(p["playbook_id"]), session: jsontext.ID(p["session"]),
-		controller: p.text("host"), from: c.Stamp, to: c.Stamp}
+		controller: shared(p.text("host")), from: c.Stamp, to: c.Stamp}
 	isTask := p["ansible_task"].Exists() || m.kind == "task"
 	// A failed task has its session where the play's id should be.
 	if isTask && m.session == "" && (p.text("status") == "FAILED" || !sessionTime(m.playID).IsZero()) {
@@ -43,7 +43,7 @@ func parseEvent(c mqtt.Capture, p fields) (*message, error) {
 	case p["stats"].Exists():
 		return nil, errors.New("the stats of this Ansible event are not an object")
 	default:
-		m.plays = []play{{id: m.playID, name: p.text("playbook_name")}}
+		m.plays = []play{{id: m.playID, name: shared(p.text("playbook_name"))}}
 	}
 	return m, nil
 }

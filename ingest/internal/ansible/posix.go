@@ -80,7 +80,7 @@ func isUnreachable(v gjson.Result) bool {
 }
 
 func parsePlay(v gjson.Result, fallback time.Time) play {
-	return play{jsontext.ID(v.Get("id")), jsontext.String(v.Get("name")), jsontext.String(v.Get("path")),
+	return play{jsontext.ID(v.Get("id")), shared(jsontext.String(v.Get("name"))), shared(jsontext.String(v.Get("path"))),
 		cmp.Or(timeOf(v.Get("duration.start")), fallback)}
 }
 

@@ -18,7 +18,7 @@ func converge(rest string) string {
 
 func read(t *testing.T, text string) *store.Version {
 	t.Helper()
-	m, err := new(Reader).Read([]byte(text))
+	m, err := new(Reader).Read([]byte(text), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -28,8 +28,8 @@ func read(t *testing.T, text string) *store.Version {
 // sameAsFresh checks that what a Reader remembers never changes what it reads.
 func sameAsFresh(t *testing.T, r *Reader, line []byte) {
 	t.Helper()
-	got, gotErr := r.Read(line)
-	want, wantErr := new(Reader).Read(line)
+	got, gotErr := r.Read(line, nil)
+	want, wantErr := new(Reader).Read(line, nil)
 	if (gotErr == nil) != (wantErr == nil) || gotErr == nil && !json.Valid(line) {
 		t.Fatalf("got %v, and %v from a fresh reader", gotErr, wantErr)
 	}
@@ -79,11 +79,11 @@ func TestFaultsNameTheirCause(t *testing.T) {
 		converge(`"resources":[1]`): "a resource that is not an object",
 		converge(`"status":"fine"`): `has the status "fine"`,
 	} {
-		if _, err := new(Reader).Read([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := new(Reader).Read([]byte(text), nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gave %v, want %q", text, err, want)
 		}
 	}
-	if _, err := new(Reader).Read([]byte(`{"name":"left-pad"}`)); !errors.Is(err, ErrForeign) {
+	if _, err := new(Reader).Read([]byte(`{"name":"left-pad"}`), nil); !errors.Is(err, ErrForeign) {
 		t.Errorf("other JSON gave %v", err)
 	}
 }
@@ -102,7 +102,7 @@ func TestDeltaKeepsTheBackslashesOfTheFile(t *testing.T) {
 		"an odd quote that moves": "@@ -1,3 +1,3 @@\n x\n-size 5\"\n+size 6\"",
 		"two hunks":               "@@ -1,2 +1,2 @@\n-a\n+b\n c\n@@ -9,2 +9,2 @@\n d\n-e\n+f",
 	} {
-		if got, _ := readDelta(strings.ReplaceAll(want, "\n", separator)); got != want {
+		if got, _ := readDelta(strings.ReplaceAll(want, "\n", separator), nil); got != want {
 			t.Errorf("%s: got\n%s\nwant\n%s", name, got, want)
 		}
 	}
@@ -111,7 +111,7 @@ func TestDeltaKeepsTheBackslashesOfTheFile(t *testing.T) {
 func FuzzDelta(f *testing.F) {
 	f.Add(`--- a\n+++ b\n@@ -1,2 +1 @@\n-a "\n b"\n+c`)
 	f.Fuzz(func(t *testing.T, delta string) {
-		diff, _ := readDelta(delta)
+		diff, _ := readDelta(delta, nil)
 		if diff != "" && !strings.Contains(delta, "\n") && strings.TrimPrefix(strings.ReplaceAll(diff, "\n", separator), separator) != strings.TrimPrefix(delta, separator) {
 			t.Fatalf("%q lost text: %q", delta, diff)
 		}

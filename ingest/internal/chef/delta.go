@@ -5,19 +5,24 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"runlog/ingest/internal/budget"
 )
 
 // separator is what Chef joins a diff's lines with: a backslash and an n. A file
 // can hold the same two characters, as in printf "%s\n".
 const separator = `\n`
 
+// lineCost is what one line takes while a diff is broken into lines.
+const lineCost = 24
+
 // readDelta returns a resource's diff with real line breaks, and the time at
 // which the old file was last written.
-func readDelta(delta string) (diff string, modified time.Time) {
+func readDelta(delta string, b *budget.Budget) (diff string, modified time.Time) {
 	if !strings.Contains(delta, "@@ -") {
 		return "", modified // such as "suppressed sensitive resource"
 	}
-	if !strings.Contains(delta, "\n") {
+	if !strings.Contains(delta, "\n") && b.Spend(lineCost*strings.Count(delta, separator)) {
 		delta = breakLines(delta)
 	}
 	header, _, _ := strings.Cut(delta, "\n")

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/store"
 )
@@ -38,7 +39,7 @@ func (d *document) readInputs() (inputs, facts []*store.Input) {
 		cmp.Or(d.text("policy_name"), jsontext.String(d.node["policy_name"])),
 		cmp.Or(d.text("policy_group"), jsontext.String(d.node["policy_group"])), jsontext.String(d.automatic("policy_revision"))}
 	if plan != in.planText {
-		in.plan = sorted(slices.Concat(readCookbooks(cookbooks), readRecipes(plan[1], plan[2]), policy(plan[3], plan[4], plan[5])))
+		in.plan = sorted(slices.Concat(readCookbooks(cookbooks), readRecipes(plan[1], plan[2], d.budget), policy(plan[3], plan[4], plan[5])))
 		in.planText, changed = plan, true
 	}
 	if changed {
@@ -72,17 +73,22 @@ func readCookbooks(cookbooks gjson.Result) []*store.Input {
 	return all
 }
 
+// rereadShare prices the reading of a role anew for each role around it.
+const rereadShare = 2
+
 // readRecipes lists the recipes of the expanded run list with the roles that
 // lead to each, and then those that other recipes included.
-func readRecipes(expanded, loaded string) []*store.Input {
+func readRecipes(expanded, loaded string, b *budget.Budget) []*store.Input {
 	var all []*store.Input
 	var visit func(items gjson.Result, roles []string)
 	visit = func(items gjson.Result, roles []string) {
 		for _, item := range items.Array() {
 			name := jsontext.String(item.Get("name"))
 			if item.Get("type").Str == "role" {
-				visit(item.Get("children"), append(slices.Clip(roles), name))
-			} else if !item.Get("skipped").Bool() {
+				if b.Spend(len(item.Raw) / rereadShare) {
+					visit(item.Get("children"), append(slices.Clip(roles), name))
+				}
+			} else if !item.Get("skipped").Bool() && b.Spend(budget.Small, roles...) {
 				all = append(all, &store.Input{Kind: store.Recipe, Name: qualified(name), Value: strings.Join(roles, "\n")})
 			}
 		}

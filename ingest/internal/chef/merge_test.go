@@ -71,7 +71,8 @@ func TestFactsLeaveOutCountersAndClocks(t *testing.T) {
 
 func TestLockKeepsOnlyTheHashesThatStayEmpty(t *testing.T) {
 	l, err := ReadLock([]byte(`{"name":"p","revision_id":"r","cookbook_locks":{},
-		"default_attributes":{"a":{"x":1},"b":{},"c":{},"d.e":1},"override_attributes":{"a":{},"b":{"x":2},"d":{}}}`))
+		"default_attributes":{"a":{"x":1},"b":{},"c":{},"d.e":1},"override_attributes":{"a":{},"b":{"x":2},"d":{}}}`), nil)
+
 	if err != nil {
 		t.Fatal(err)
 	}

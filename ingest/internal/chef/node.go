@@ -6,6 +6,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/store"
 )
@@ -29,6 +30,7 @@ type branch struct {
 	key     string
 	pattern jsontext.Pattern
 	leaves  []*store.Input
+	cost    int // of the leaves
 }
 
 // maxPath is the length from which a subtree counts as one value, so that long
@@ -58,21 +60,24 @@ func (d *document) readLevel(l level) {
 			known := expected[i]
 			expected = expected[i+1:]
 			if _, ok := w.Match(&known.pattern); ok {
+				d.budget.Spend(known.cost)
 				branches = append(branches, known)
 				return
 			}
 		}
-		branches = append(branches, readBranch(w, l, string(key)))
+		branches = append(branches, readBranch(w, l, string(key), d.budget))
 	})
 	d.levels[l] = branches
 }
 
-func readBranch(w *jsontext.Walker, l level, key string) *branch {
+func readBranch(w *jsontext.Walker, l level, key string, limit *budget.Budget) *branch {
 	b, start := &branch{key: key}, w.At
 	var holes []jsontext.Hole
 	var visit func(path string, keys []string)
 	visit = func(path string, keys []string) {
 		switch {
+		case limit.Err() != nil:
+			w.Skip()
 		case restless(l, key, path, keys[len(keys)-1]):
 			holes = append(holes, w.Hole())
 		case w.Peek() == '{' && len(path) < maxPath:
@@ -83,10 +88,10 @@ func readBranch(w *jsontext.Walker, l level, key string) *branch {
 				visit(child, append(keys, child[len(path)+1:]))
 			})
 			if empty {
-				b.addLeaf(l, path, keys, emptyHash)
+				limit.Spend(b.addLeaf(l, path, keys, emptyHash))
 			}
 		default:
-			b.addLeaf(l, path, keys, readValue(w))
+			limit.Spend(b.addLeaf(l, path, keys, readValue(w)))
 		}
 	}
 	if l == automaticLevel && bookkeeping(key) {
@@ -98,12 +103,15 @@ func readBranch(w *jsontext.Walker, l level, key string) *branch {
 	return b
 }
 
-func (b *branch) addLeaf(l level, path string, keys []string, value string) {
+// addLeaf returns what the leaf costs.
+func (b *branch) addLeaf(l level, path string, keys []string, value string) int {
 	leaf := &store.Input{Kind: store.Fact, Name: path, Quoted: store.QuotedPath(keys), Value: value}
 	if l != automaticLevel {
 		leaf.Kind, leaf.Level = store.Attribute, levelNames[l]
 	}
-	b.leaves = append(b.leaves, leaf)
+	cost := budget.Cost(budget.Small, leaf.Name, leaf.Quoted)
+	b.leaves, b.cost = append(b.leaves, leaf), b.cost+cost
+	return cost
 }
 
 // bookkeeping reports whether Chef put an automatic attribute there to describe

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/store"
 )
@@ -41,6 +42,7 @@ type memory struct {
 // document is a message while it is read.
 type document struct {
 	walker *jsontext.Walker
+	budget *budget.Budget
 	before *memory
 	memory
 	fields    map[string]gjson.Result // but for node and resources
@@ -52,8 +54,8 @@ type document struct {
 
 // Read returns the message in data, with data as its Raw. Any error but
 // ErrForeign says what is wrong with a message that is Chef's and valid JSON.
-func (r *Reader) Read(data []byte) (*store.Message, error) {
-	d := &document{walker: jsontext.NewWalker(data), before: cmp.Or(r.last, &memory{}),
+func (r *Reader) Read(data []byte, b *budget.Budget) (*store.Message, error) {
+	d := &document{walker: jsontext.NewWalker(data), budget: b, before: cmp.Or(r.last, &memory{}),
 		fields: make(map[string]gjson.Result, 24), node: map[string]gjson.Result{}}
 	isObject := d.walker.Object(func(key []byte) {
 		switch string(key) {
@@ -71,8 +73,11 @@ func (r *Reader) Read(data []byte) (*store.Message, error) {
 	if !isObject || !d.walker.Finished() {
 		return nil, ErrForeign
 	}
+	if err := b.Err(); err != nil {
+		return nil, err
+	}
 	m, err := d.message()
-	if err != nil {
+	if err = cmp.Or(b.Err(), err); err != nil {
 		return nil, err
 	}
 	if m.Raw = data; m.Kind == "run_converge" || m.Kind == ReportKind {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/store"
 )
@@ -62,24 +63,37 @@ func (d *document) addReport(v *store.Version) error {
 		all = d.fields["updated_resources"]
 	}
 	var resources []reported
+	failedAt := failurePoints(run.Error)
 	for _, r := range all.Array() {
 		vars := r.Get("instance_vars")
 		if !vars.IsObject() {
 			return errors.New("has a resource without instance_vars")
 		}
-		resources = append(resources, reported{jsontext.String(r.Get("json_class")), vars.Map()})
+		one := reported{class: jsontext.String(r.Get("json_class")), vars: vars.Map()}
+		one.blamed = one.isNamedAt(failedAt)
+		cost := 2 * budget.Large
+		if one.blamed {
+			cost += len(run.Error.Message)
+		}
+		if !d.budget.Spend(cost) {
+			return d.budget.Err()
+		}
+		resources = append(resources, one)
 	}
 	recipes := d.reportedRecipes()
-	run.RunList, run.DryRun = jsontext.Strings(d.node["run_list"]), wasWhyRun(resources, run.Error)
+	run.RunList, run.DryRun = jsontext.Strings(d.node["run_list"]), wasWhyRun(resources)
 	if run.Partial = len(resources) > 0 && d.overridden(run.RunList, recipes); run.Partial {
 		run.RunList = nil
 		for _, recipe := range recipes {
 			run.RunList = append(run.RunList, "recipe["+recipe+"]")
 		}
 	}
+	if !d.budget.Spend(len(recipes) * budget.Large) {
+		return d.budget.Err()
+	}
 	d.fields["expanded_run_list"] = gjson.Parse(expansion(run.RunList, jsontext.Strings(d.automatic("roles")), recipes))
 	v.Inputs, v.Facts = d.readInputs()
-	v.Actions, v.Durations = reportedActions(resources, run.Error, v.Inputs)
+	v.Actions, v.Durations = reportedActions(resources, run.Error, v.Inputs, d.budget)
 	count(v)
 	return nil
 }
@@ -113,22 +127,34 @@ func items(kind string, runList []string) (names []string) {
 // overridden reports whether the run left out a part of the node's run list, as
 // with -o. A report has only that list, and what the run's own expanded to.
 func (d *document) overridden(runList, recipes []string) bool {
-	lacksRole := func(role string) bool { return !slices.Contains(jsontext.Strings(d.automatic("roles")), role) }
-	lacksRecipe := func(recipe string) bool { return !slices.Contains(recipes, qualified(recipe)) }
+	hasRole, hasRecipe := setOf(jsontext.Strings(d.automatic("roles"))), setOf(recipes)
+	lacksRole := func(role string) bool { return !hasRole[role] }
+	lacksRecipe := func(recipe string) bool { return !hasRecipe[qualified(recipe)] }
 	return len(runList) == 0 && len(recipes) > 0 ||
 		d.automatic("roles").IsArray() && slices.ContainsFunc(items("role", runList), lacksRole) ||
 		slices.ContainsFunc(items("recipe", runList), lacksRecipe)
 }
 
+func setOf(names []string) map[string]bool {
+	set := make(map[string]bool, len(names))
+	for _, name := range names {
+		set[name] = true
+	}
+	return set
+}
+
 // expansion writes recipes as the data collector's expanded_run_list. A report
 // tells which role brought a recipe only where there is one role in all.
 func expansion(runList, roles, recipes []string) string {
-	own := items("recipe", runList)
+	own := map[string]bool{}
+	for _, name := range items("recipe", runList) {
+		own[qualified(name)] = true
+	}
 	var entries []string
 	for _, recipe := range recipes {
 		entry := `{"name":` + jsontext.Quote(recipe) + `}`
-		if len(roles) == 1 && !slices.ContainsFunc(own, func(name string) bool { return qualified(name) == recipe }) {
-			entry = `{"type":"role","name":` + jsontext.Quote(roles[0]) + `,"children":[` + entry + `]}`
+		if len(roles) == 1 && !own[recipe] {
+			entry = `{"type":"role","name":` + jsontext.Quote(bounded(roles[0])) + `,"children":[` + entry + `]}`
 		}
 		entries = append(entries, entry)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/store"
 )
@@ -17,6 +18,8 @@ import (
 type reported struct {
 	class string
 	vars  map[string]gjson.Result
+	// blamed says that the run's error names it.
+	blamed bool
 }
 
 func (r reported) text(name string) string { return jsontext.String(r.vars[name]) }
@@ -38,13 +41,34 @@ func (r reported) actions() []string { return jsontext.Strings(r.vars["action"])
 // reached reports whether Chef came to the resource. Until then its time is the integer 0.
 func (r reported) reached() bool { return r.vars["elapsed_time"].Raw != "0" }
 
-// blamedBy reports whether a run's error names the resource.
-func (r reported) blamedBy(failure *store.RunError) bool {
-	if failure == nil || !r.reached() {
+// maxBlamed bounds how many resources an error can name. Each of a run's delayed
+// notifications can fail, so there may be several.
+const maxBlamed = 100
+
+// failurePoints returns a run's error up to each place where a resource's name may end.
+func failurePoints(failure *store.RunError) (points []string) {
+	if failure == nil {
+		return nil
+	}
+	message := " " + failure.Message
+	for at := 0; len(points) < maxBlamed; at++ {
+		n := strings.Index(message[at:], "] (")
+		if n < 0 {
+			break
+		}
+		at += n
+		points = append(points, message[:at])
+	}
+	return points
+}
+
+// isNamedAt reports whether a run's error names the resource.
+func (r reported) isNamedAt(points []string) bool {
+	if len(points) == 0 || !r.reached() {
 		return false
 	}
-	named := " " + r.kind() + "[" + r.text("name") + "] ("
-	return strings.Contains(" "+failure.Message, named)
+	name := " " + r.kind() + "[" + r.text("name")
+	return slices.ContainsFunc(points, func(point string) bool { return strings.HasSuffix(point, name) })
 }
 
 // accessVariables are set when a file or a folder has been created or found right.
@@ -62,10 +86,10 @@ func (r reported) hasAccessVariables() bool {
 
 // wasWhyRun reports whether the resources show a run with --why-run, which no
 // field marks. Such a run writes no file, and does not read a path's owner back.
-func wasWhyRun(resources []reported, failure *store.RunError) bool {
+func wasWhyRun(resources []reported) bool {
 	wrote := func(r reported) bool { return r.text("final_checksum") != "" }
 	pretended := func(r reported) bool {
-		if !r.createsUnixPath() || !r.reached() || r.blamedBy(failure) || r.vars["ignore_failure"].Exists() {
+		if !r.createsUnixPath() || !r.reached() || r.blamed || r.vars["ignore_failure"].Exists() {
 			return false
 		}
 		unread := slices.ContainsFunc(accessVariables, func(name string) bool { return r.vars[name].Raw == "null" })
@@ -76,7 +100,7 @@ func wasWhyRun(resources []reported, failure *store.RunError) bool {
 
 func (r reported) status(failure *store.RunError) store.ActionStatus {
 	switch {
-	case r.blamedBy(failure):
+	case r.blamed:
 		return store.Failed
 	case r.vars["updated"].Bool():
 		return store.Updated
@@ -91,11 +115,11 @@ func (r reported) status(failure *store.RunError) store.ActionStatus {
 }
 
 // action returns the resource's record, but for which action it was.
-func (r reported) action(failure *store.RunError, inputs store.Inputs) store.Action {
+func (r reported) action(failure *store.RunError, inputs store.Inputs, b *budget.Budget) store.Action {
 	a := store.Action{Type: r.kind(), Name: r.text("name"), Status: r.status(failure), Cookbook: r.text("cookbook_name"),
 		Recipe: r.text("recipe_name"), IgnoreFailure: slices.Contains([]string{"true", "quiet"}, r.text("ignore_failure"))}
 	if cookbook := inputs.Find(store.Cookbook, a.Cookbook); cookbook != nil {
-		a.Version = cookbook.Value
+		a.Version = bounded(cookbook.Value)
 	}
 	if a.Status == store.Skipped {
 		if a.Guard = "a guard that the report does not name"; a.IgnoreFailure {
@@ -104,12 +128,12 @@ func (r reported) action(failure *store.RunError, inputs store.Inputs) store.Act
 	}
 	written := strings.ToLower(r.text("final_checksum"))
 	if a.Status == store.Updated || written != "" {
-		a.Diff, a.Modified = readDelta(r.text("diff"))
+		a.Diff, a.Modified = readDelta(r.text("diff"), b)
 	}
 	if written != "" {
 		a.After, a.Wrote = []store.Property{{Name: "checksum", Value: jsontext.Quote(written)}}, a.Status == store.Failed
 	}
-	if r.blamedBy(failure) {
+	if r.blamed {
 		a.Error = failure.Message
 		if _, cause, ok := strings.Cut(a.Error, " had an error: "+failure.Class+": "); ok {
 			a.Error = cause
@@ -144,14 +168,14 @@ func (r reported) notifiedAction() string {
 
 // reportedActions lays the resources out as the data collector would have: those
 // that were reached, then what was notified, then the rest.
-func reportedActions(resources []reported, failure *store.RunError, inputs store.Inputs) (actions []*store.Action, durations []int64) {
+func reportedActions(resources []reported, failure *store.RunError, inputs store.Inputs, b *budget.Budget) (actions []*store.Action, durations []int64) {
 	type timed struct {
 		action   store.Action
 		duration int64
 	}
 	var reached, notified, unreached []timed
 	for _, r := range resources {
-		t := timed{r.action(failure, inputs), -1}
+		t := timed{r.action(failure, inputs, b), -1}
 		if elapsed := r.vars["elapsed_time"]; elapsed.Type == gjson.Number && r.reached() {
 			t.duration = int64(min(max(0, elapsed.Float()), 1e9) * 1000)
 		}

@@ -62,7 +62,7 @@ func TestFaultsOfAReport(t *testing.T) {
 		`"end_time":"noon"`:   "has the end_time",
 		`"all_resources":[1]`: "without instance_vars",
 	} {
-		if _, err := new(Reader).Read([]byte(report(`"run_list":[]`, rest))); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := new(Reader).Read([]byte(report(`"run_list":[]`, rest)), nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gave %v", rest, err)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/store"
 )
@@ -30,6 +31,10 @@ func (d *document) readResources() {
 	d.resources, d.durations = make([]*resource, 0, len(expected)), make([]int64, 0, len(expected))
 	isNull := w.Peek() == 'n'
 	isArray := w.Array(func() {
+		if !d.budget.Spend(budget.Large) {
+			w.Skip()
+			return
+		}
 		if len(expected) > 0 {
 			if duration, ok := w.Match(&expected[0].pattern); ok {
 				d.resources, d.durations = append(d.resources, expected[0]), append(d.durations, milliseconds(duration))
@@ -75,7 +80,7 @@ func (d *document) readResource() (*resource, int64) {
 		case "after":
 			a.After = readProperties(w)
 		case "delta":
-			a.Diff, a.Modified = readDelta(text())
+			a.Diff, a.Modified = readDelta(text(), d.budget)
 		case "ignore_failure":
 			a.IgnoreFailure = slices.Contains([]string{"true", "quiet"}, text())
 		case "cookbook_name":
@@ -178,7 +183,7 @@ func (d *document) actions() []*store.Action {
 	lastUpdate := map[string]int{} // by path, or else by resource
 	for i, r := range d.resources {
 		a := r.action
-		if a.Status == store.Failed && !r.described {
+		if a.Status == store.Failed && !r.described && d.budget.Spend(0, d.fields["error"].Raw) {
 			a = withRunError(a, d.fields["error"])
 		}
 		if actions[i] = a; a.Status != store.Updated {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/ingest/internal/own"
 	"runlog/store"
@@ -13,7 +14,7 @@ import (
 // addTrace reads the rest of the drop-in's message, which docs/setup.md describes.
 func (d *document) addTrace(m *store.Message, v *store.Version) {
 	// A lock that cannot be read must not cost the run its trace.
-	if lock, _ := ReadLock([]byte(d.fields["policy_lock"].Raw)); lock != nil {
+	if lock, _ := ReadLock([]byte(d.fields["policy_lock"].Raw), d.budget); lock != nil {
 		m.Records = append(m.Records, lock)
 	}
 	for copied := range elements(d.fields["copies"]) {
@@ -26,9 +27,16 @@ func (d *document) addTrace(m *store.Message, v *store.Version) {
 		t.Start = v.Run.Start.UnixNano()
 	}
 	all := d.fields["actions"].Array()
-	counts := traceCounts{steps: len(all)}
+	if !d.budget.Spend(len(all) * budget.Large) {
+		return
+	}
+	counts := traceCounts{steps: len(all), budget: d.budget}
 	if d.fields["drop_in"].Int() >= firstWithOrigins {
-		t.SetOrigins(d.readOrigins(len(all)))
+		origins := d.readOrigins(len(all))
+		if d.budget.Err() != nil {
+			return
+		}
+		t.SetOrigins(origins)
 		t.Edits, t.Secrets = readEdits(d.fields["edits"]), jsontext.Strings(d.fields["secrets"])
 		counts.writes = len(t.Origins().Writes)
 	}

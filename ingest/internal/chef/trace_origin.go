@@ -8,6 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/store"
 )
@@ -19,16 +20,22 @@ var touchKinds = map[string]store.TouchKind{
 	"declared": store.Declared, "found": store.Found, "edited": store.Edited, "queued": store.Queued,
 }
 
-// traceCounts has what the indexes in one message may not exceed.
-type traceCounts struct{ steps, writes int }
+// traceCounts has what the indexes and the records of one message may not exceed.
+type traceCounts struct {
+	steps, writes int
+	budget        *budget.Budget
+}
 
 func (d *document) readOrigins(steps int) *store.Origins {
 	o := &store.Origins{}
 	for group := range elements(d.fields["writes"]) {
-		o.Writes = append(o.Writes, readWrites(group, steps)...)
+		o.Writes = append(o.Writes, readWrites(group, steps, d.budget)...)
 	}
-	n := traceCounts{steps, len(o.Writes)}
+	n := traceCounts{steps, len(o.Writes), d.budget}
 	for file := range elements(d.fields["loaded"]) {
+		if !d.budget.Spend(budget.Large) {
+			break
+		}
 		f := file.Map()
 		o.Files = append(o.Files, &store.LoadedFile{File: shortName(f["file"]), Recipe: shortName(f["recipe"]),
 			IncludedAt: readPlace(f["included_at"]), IncludedBy: shortName(f["included_by"]),
@@ -56,7 +63,7 @@ func (n traceCounts) readReads(files gjson.Result, home string) []store.Read {
 		if name == "." {
 			name = home
 		}
-		var paths shorthand
+		paths := shorthand{budget: n.budget}
 		for line := range elements(lines) {
 			parts := line.Array()
 			if len(parts) < 2 {
@@ -74,7 +81,10 @@ func (n traceCounts) readReads(files gjson.Result, home string) []store.Read {
 
 // shorthand reads a series of dotted paths, in which ".d" after "a.b.c" is "a.b.d".
 // A path that itself starts with a dot has another before it.
-type shorthand struct{ parent string }
+type shorthand struct {
+	parent string
+	budget *budget.Budget
+}
 
 func (s *shorthand) path(v gjson.Result) string {
 	path := jsontext.String(v)
@@ -91,20 +101,28 @@ func (s *shorthand) path(v gjson.Result) string {
 
 // appendReads appends a copy of at for each thing that names has.
 func (s *shorthand) appendReads(reads []store.Read, at store.Read, names []gjson.Result) []store.Read {
+	add := func(read store.Read) {
+		if s.budget.Spend(budget.Small, read.Name, read.At.File) {
+			reads = append(reads, read)
+		}
+	}
 	for _, name := range names {
+		if s.budget.Err() != nil {
+			break
+		}
 		read := at
 		switch {
 		case name.Type == gjson.String:
 			read.Name = s.path(name)
-			reads = append(reads, read)
+			add(read)
 		case name.Get("item").Exists():
 			read.Kind, read.Name, read.Key = store.DataBagRead, jsontext.String(name.Get("item")), jsontext.String(name.Get("key"))
-			reads = append(reads, read)
+			add(read)
 		default:
 			read.Kind, read.Name = store.LibraryCall, shortName(name.Get("library"))
 			for line := range elements(name.Get("defs")) {
 				read.Def = natural(line)
-				reads = append(reads, read)
+				add(read)
 			}
 		}
 	}
@@ -115,6 +133,9 @@ func (s *shorthand) appendReads(reads []store.Read, at store.Read, names []gjson
 func (n traceCounts) readTouches(list gjson.Result) []store.Touch {
 	var touches []store.Touch
 	for touch := range elements(list) {
+		if !n.budget.Spend(budget.Small) {
+			break
+		}
 		f := touch.Map()
 		kind, known := touchKinds[f["kind"].Str]
 		if !known {

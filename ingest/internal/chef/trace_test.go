@@ -85,7 +85,8 @@ func TestEditsChainAcrossRuns(t *testing.T) {
 	archive := store.Memory()
 	for i, step := range []string{"ab", "ba", "ac", "cd"} {
 		m, err := new(Reader).Read(fmt.Appendf(nil, `{"message_type":"runlog_run","run_id":"R%d","node_name":"n",
-			"start_time":"2026-11-02T03:00:06Z","drop_in":2,"edits":{"f":{"from":"%c","to":"%c","diff":"%s"}}}`, i, step[0], step[1], step))
+			"start_time":"2026-11-02T03:00:06Z","drop_in":2,"edits":{"f":{"from":"%c","to":"%c","diff":"%s"}}}`, i, step[0], step[1], step), nil)
+
 		if err == nil {
 			err = archive.Update(func(w *store.Writer) error { w.Add(m); return nil })
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/store"
 )
@@ -20,11 +21,14 @@ const (
 
 // readWrites reads one source's tree, or writes that followed one another in a file.
 // Every entry gives a write, since reads count them.
-func readWrites(group gjson.Result, steps int) []*store.Write {
+func readWrites(group gjson.Result, steps int, b *budget.Budget) []*store.Write {
+	if !b.Spend(budget.Large) {
+		return nil
+	}
 	f := group.Map()
 	shared := store.Write{Level: shortName(f["level"]), Step: stepIndex(f["step"], steps)}
 	if f["source"].Exists() {
-		shared.Kind, shared.Source, shared.Leaves = store.Merged, shortName(f["source"]), readLeaves("", f["tree"])
+		shared.Kind, shared.Source, shared.Leaves = store.Merged, shortName(f["source"]), readLeaves("", f["tree"], b)
 		return []*store.Write{&shared}
 	}
 	shared.At.File, shared.Loading = shortName(f["file"]), shortName(f["loading"])
@@ -32,16 +36,19 @@ func readWrites(group gjson.Result, steps int) []*store.Write {
 		shared.Loading = shared.At.File
 	}
 	var writes []*store.Write
-	var paths shorthand
+	paths := shorthand{budget: b}
 	for entry := range elements(f["lines"]) {
 		var parts [4]gjson.Result
 		copy(parts[:], entry.Array())
 		w, more := shared, parts[3].Map()
 		w.At.Line, w.Path = natural(parts[0]), paths.path(parts[1])
+		if !b.Spend(budget.Large, w.Path, w.Level, w.At.File, w.Loading) {
+			break
+		}
 		w.Kind, w.Via = writeKinds[more["kind"].Str], readPlace(more["via"])
-		w.Reads = new(shorthand).appendReads(nil, store.Read{}, more["reads"].Array())
+		w.Reads = (&shorthand{budget: b}).appendReads(nil, store.Read{}, more["reads"].Array())
 		if w.Kind != store.Removed {
-			w.Leaves = readLeaves(w.Path, parts[2])
+			w.Leaves = readLeaves(w.Path, parts[2], b)
 		}
 		writes = append(writes, &w)
 	}
@@ -49,16 +56,20 @@ func readWrites(group gjson.Result, steps int) []*store.Write {
 }
 
 // readLeaves spells paths and values as those of a node's attributes are.
-func readLeaves(path string, tree gjson.Result) []store.Leaf {
+func readLeaves(path string, tree gjson.Result, b *budget.Budget) []store.Leaf {
 	if !tree.Exists() {
 		return nil
 	}
-	leaves := appendLeaves(nil, jsontext.NewWalker([]byte(tree.Raw)), path)
+	leaves := appendLeaves(nil, jsontext.NewWalker([]byte(tree.Raw)), path, b)
 	slices.SortStableFunc(leaves, func(a, b store.Leaf) int { return strings.Compare(a.Path, b.Path) })
 	return leaves
 }
 
-func appendLeaves(leaves []store.Leaf, w *jsontext.Walker, path string) []store.Leaf {
+func appendLeaves(leaves []store.Leaf, w *jsontext.Walker, path string, b *budget.Budget) []store.Leaf {
+	if !b.Spend(budget.Small, path) {
+		w.Skip()
+		return leaves
+	}
 	if w.Peek() != '{' || len(path) >= maxPath {
 		return append(leaves, store.Leaf{Path: path, Value: readValue(w)})
 	}
@@ -71,9 +82,9 @@ func appendLeaves(leaves []store.Leaf, w *jsontext.Walker, path string) []store.
 			own.Lazy = true
 			w.Array(func() { own.Value = readValue(w) })
 		case path == "":
-			leaves = appendLeaves(leaves, w, name)
+			leaves = appendLeaves(leaves, w, name, b)
 		default:
-			leaves = appendLeaves(leaves, w, path+"."+withoutAddresses(name))
+			leaves = appendLeaves(leaves, w, path+"."+withoutAddresses(name), b)
 		}
 	})
 	if own.Lazy || own.Digest != "" {

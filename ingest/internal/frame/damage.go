@@ -143,8 +143,13 @@ func (s *Scanner) overLimit(start, bad int, why string) step {
 	if n := bytes.IndexByte(b[bad:], '\n'); n >= 0 {
 		b = b[:bad+n]
 	}
-	f := Frame{Data: bytes.Clone(clip(trimEnding(b[start:]))), Line: s.pos.Line + 1, Fault: why}
 	block := bytes.IndexByte(b[:bad], '\n') >= 0
+	data := clip(trimEnding(b[start:]))
+	if s.pos.InArray && !block {
+		end, _ := new(brackets).run(data, 0)
+		data = data[:end]
+	}
+	f := Frame{Data: bytes.Clone(data), Line: s.pos.Line + 1, Fault: why}
 	if s.pos.InArray && !block {
 		s.frame = f
 		s.dropElement(start)

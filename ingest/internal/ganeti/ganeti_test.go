@@ -33,7 +33,7 @@ func TestWhatAnOperationActsOn(t *testing.T) {
 		`"OP_ID":"OP_CLUSTER_SET_PARAMS"`:                                      "set_params cluster[ganeti] updated",
 		`"OP_ID":"OP_INSTANCE_MIGRATE","instance_name":"a","target_node":"n2"`: "migrate instance[a] updated",
 	} {
-		m, err := ReadJob(oneOp(input, "success"))
+		m, err := ReadJob(oneOp(input, "success"), nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -54,7 +54,7 @@ func TestStatusesAndTheirOrder(t *testing.T) {
 		want   store.RunStatus
 	}{{"queued", store.Unfinished}, {"waiting", store.Unfinished}, {"running", store.Unfinished},
 		{"canceling", store.Unfinished}, {"canceled", store.Failure}, {"success", store.Success}} {
-		m, err := ReadJob(oneOp(`"OP_ID":"OP_CLUSTER_RENAME"`, c.status))
+		m, err := ReadJob(oneOp(`"OP_ID":"OP_CLUSTER_RENAME"`, c.status), nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -67,8 +67,9 @@ func TestStatusesAndTheirOrder(t *testing.T) {
 }
 
 func TestTimesGivenAsText(t *testing.T) {
-	m, err := ReadJob([]byte(`{"id":"5","received_ts":["1772445600","0"],"start_ts":["1772445601","250000"],` +
-		`"opstatus":["running"],"ops":[{"OP_ID":"OP_CLUSTER_RENAME"}]}`))
+	m, err := ReadJob([]byte(`{"id":"5","received_ts":["1772445600","0"],"start_ts":["1772445601","250000"],`+
+		`"opstatus":["running"],"ops":[{"OP_ID":"OP_CLUSTER_RENAME"}]}`), nil)
+
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -86,12 +87,12 @@ func TestFaultsNameTheirCause(t *testing.T) {
 		`{"received_timestamp":[1,0],"ops":[]}`:                         "its id",
 		`{"id":1,"opstatus":["queued"],"ops":[{"OP_ID":"OP_X"}]}`:       "received",
 	} {
-		if _, err := ReadJob([]byte(data)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := ReadJob([]byte(data), nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", data, err, want)
 		}
 	}
 	for _, data := range []string{`108`, `[]`, `{"id":1,"ops":["add"]}`, `[["a","b",1]]`} {
-		if m, err := ReadJob([]byte(data)); m != nil || err != nil || IsReason([]byte(data)) {
+		if m, err := ReadJob([]byte(data), nil); m != nil || err != nil || IsReason([]byte(data)) {
 			t.Errorf("%s is taken for Ganeti's", data)
 		}
 	}
@@ -113,7 +114,7 @@ func FuzzRead(f *testing.F) {
 		if !json.Valid(data) {
 			return
 		}
-		m, _ := ReadJob(data)
+		m, _ := ReadJob(data, nil)
 		if IsReason(data) {
 			var err error
 			if m, err = ReadReason(Envelope(`a"b`, data)); err != nil || !json.Valid(m.Raw) || !bytes.Contains(m.Raw, data) {

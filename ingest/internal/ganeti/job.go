@@ -10,6 +10,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/store"
 )
@@ -31,13 +32,15 @@ const (
 )
 
 // ReadJob returns the job in data, which must be valid JSON, or nil if it is none.
-func ReadJob(data []byte) (*store.Message, error) {
+func ReadJob(data []byte, b *budget.Budget) (*store.Message, error) {
 	root := gjson.ParseBytes(data)
 	fields := root.Map()
 	var j job
 	switch {
 	case !root.IsObject() || !fields["ops"].IsArray():
 		return nil, nil
+	case !b.Spend(int(fields["ops"].Get("#").Int()) * budget.Run):
+		return nil, b.Err()
 	case fields["opstatus"].Exists():
 		j = apiJob(fields)
 	case fields["received_timestamp"].Exists() || fields["ops"].Get("0.input.OP_ID").Exists():
@@ -49,8 +52,24 @@ func ReadJob(data []byte) (*store.Message, error) {
 		return nil, fmt.Errorf("this Ganeti job %w", err)
 	}
 	v := j.version()
+	for _, a := range v.Actions {
+		if !spend(b, a) {
+			return nil, b.Err()
+		}
+	}
 	return &store.Message{Time: j.received, Subject: v.Run.ID, Phase: uint8(min(v.Stage, lastPhase)),
 		Kind: "ganeti_job", Sender: cluster, Runs: []*store.Version{v}}, nil
+}
+
+// spend pays for an action, which repeats all that its operation says.
+func spend(b *budget.Budget, a *store.Action) bool {
+	for _, r := range a.Trail {
+		b.Spend(budget.Small, r.Source, r.Text)
+	}
+	for _, p := range a.After {
+		b.Spend(budget.Small, p.Name, p.Value)
+	}
+	return b.Spend(budget.Large, a.Type, a.Action, a.Error)
 }
 
 // lastPhase leaves the one after it to notes.

@@ -60,22 +60,69 @@ func Time(v gjson.Result) (time.Time, bool) {
 // Canonical passes over one value, and returns it without white space, with its
 // keys sorted and its strings escaped in one way. Equal values give equal text.
 func (w *Walker) Canonical() string {
-	switch w.Peek() {
-	case '[':
-		var elements []string
-		w.Array(func() { elements = append(elements, w.Canonical()) })
-		return "[" + strings.Join(elements, ",") + "]"
-	case '{':
-		var members []string
-		w.Object(func(key []byte) { members = append(members, Quote(string(key))+":"+w.Canonical()) })
-		slices.Sort(members)
-		return "{" + strings.Join(members, ",") + "}"
+	if c := w.Peek(); c != '[' && c != '{' {
+		return string(canonicalScalar(w.Skip()))
 	}
-	text := w.Skip()
+	c := canonizer{w: w}
+	c.value()
+	return string(c.out)
+}
+
+func canonicalScalar(text []byte) []byte {
 	if isPlain(text) {
-		return string(text)
+		return text
 	}
-	return Quote(String(gjson.ParseBytes(text)))
+	return []byte(Quote(String(gjson.ParseBytes(text))))
+}
+
+// canonizer writes into one buffer, as a text for each level would cost a deep
+// value its size many times over.
+type canonizer struct {
+	w            *Walker
+	out, scratch []byte
+}
+
+func (c *canonizer) value() {
+	start := len(c.out)
+	separate := func() {
+		if len(c.out) > start+1 {
+			c.out = append(c.out, ',')
+		}
+	}
+	switch c.w.Peek() {
+	case '[':
+		c.out = append(c.out, '[')
+		c.w.Array(func() { separate(); c.value() })
+		c.out = append(c.out, ']')
+	case '{':
+		var members [][2]int
+		c.out = append(c.out, '{')
+		c.w.Object(func(key []byte) {
+			separate()
+			from := len(c.out)
+			c.out = append(append(c.out, Quote(string(key))...), ':')
+			c.value()
+			members = append(members, [2]int{from, len(c.out)})
+		})
+		c.sort(start+1, members)
+		c.out = append(c.out, '}')
+	default:
+		c.out = append(c.out, canonicalScalar(c.w.Skip())...)
+	}
+}
+
+// sort puts in order the members that end out, from start on.
+func (c *canonizer) sort(start int, members [][2]int) {
+	order := func(a, b [2]int) int { return bytes.Compare(c.out[a[0]:a[1]], c.out[b[0]:b[1]]) }
+	if slices.IsSortedFunc(members, order) {
+		return
+	}
+	slices.SortFunc(members, order)
+	c.scratch = c.scratch[:0]
+	for _, m := range members {
+		c.scratch = append(append(c.scratch, c.out[m[0]:m[1]]...), ',')
+	}
+	copy(c.out[start:], c.scratch)
 }
 
 func isPlain(text []byte) bool { return bytes.IndexByte(text, '\\') < 0 && utf8.Valid(text) }

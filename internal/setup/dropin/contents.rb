@@ -24,7 +24,7 @@ module ::RunlogDropIn
     end
 
     def to_a
-      return NONE unless @run.worked?("secrets") && @old_secrets
+      return NONE unless @run.worked?("secrets") && @run.worked?("data_bags") && @old_secrets
 
       files = (@run.actions + @run.unprocessed).select { |action| action.resource.is_a?(Chef::Resource::File) && !action.dry_run }
       files.group_by { |action| @run.lazies.value(action.resource, :path) }.each do |path, actions|
@@ -45,7 +45,7 @@ module ::RunlogDropIn
       return if !sum || @seen[name] == sum || @seen[name] == KEPT_BACK + sum
 
       had = @seen.delete(name)
-      return @seen[name] = KEPT_BACK + sum if actions.any?(&:sensitive?)
+      return @seen[name] = KEPT_BACK + sum if actions.any? { |action| action.sensitive? || @privacy.handles_secret?(action) }
       return if @room <= 0 || !(bytes = read(path))
 
       @seen[name] = keep(name, bytes, sum) { diff_from?(had, actions) } ? sum : KEPT_BACK + sum

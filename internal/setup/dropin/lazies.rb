@@ -46,6 +46,10 @@ module ::RunlogDropIn
       original(block).tap { |first| @scopes[first] ||= Scope.new }
     end
 
+    def followed
+      @scopes.keys
+    end
+
     def reads_of(block)
       @scopes[original(block)]&.reads || NONE
     end

@@ -37,8 +37,13 @@ module ::RunlogDropIn
 
     # Whether a whole file holds a secret in any spelling, or what reveals? keeps back.
     def secret_in?(text)
-      @spelt ||= Needles.new(@run.secrets.values.flat_map { |value| [value, *spellings(value)] })
+      @spelt ||= Needles.new(@run.secrets.values.flat_map { |value| [value, *spellings(value)] } + withheld_results)
       @spelt.in?(text) || reveals?(text)
+    end
+
+    # Whether the action may have made something of a secret or a blocked value.
+    def handles_secret?(action)
+      !guarded.empty? && taint.action?(action)
     end
 
     # A key can be a secret too.
@@ -109,12 +114,25 @@ module ::RunlogDropIn
     def tainted?(block, value)
       return true unless @run.worked?("secrets")
 
+      suspect?(value) || taint.block?(block)
+    end
+
+    def withheld_results
+      results = @run.lazies.followed.select { |block| Plain::ABSENT.equal?(lazy(block)) }.map { |block| result(block) }
+      texts(results).select { |text| text.size >= MIN_BLOCKED }
+    end
+
+    def taint
+      @taint ||= Taint.new(@run) { |name| private?(name) }
+    end
+
+    def suspect?(value)
       @suspect ||= Needles.new(guarded)
-      texts(value).any? { |text| @suspect.in?(text) } || @run.lazies.reads_of(block).any? { |read| private?(read.name) }
+      texts(value).any? { |text| @suspect.in?(text) }
     end
 
     def private?(name)
-      return texts(@run.data_bags.values[name]).any? { |text| @suspect.in?(text) } if name.is_a?(Scope::BagKey)
+      return suspect?(@run.data_bags.values[name]) if name.is_a?(Scope::BagKey)
 
       name.is_a?(String) && lists.any? { |list| list.blocked.any? { |path| "#{name}.".start_with?("#{path.join(".")}.") } }
     end

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"runlog/ingest/internal/chefconfig"
+	"runlog/internal/chefconfig"
 )
 
 // target is a path to read.

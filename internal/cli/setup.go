@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -19,11 +21,12 @@ import (
 func init() {
 	register(command{
 		name:    "setup",
-		summary: "make Chef log its runs, and ingest them from cron",
+		summary: "make Chef log its runs, and ingest them from cron or a timer",
 		details: `It creates ` + setup.LogPath + `, puts a drop-in in Chef's or Cinc's
-solo.d and client.d, and adds a cron job and a logrotate rule. The drop-in
-records notifiers, nesting and what each resource read, which makes why
-exact. A second call changes nothing. With --db, cron fills that archive.`,
+solo.d and client.d, and adds a cron job and a logrotate rule; with no
+cron, a systemd timer too. The drop-in records notifiers, nesting and what
+each resource read, which makes why exact. A second call changes nothing.
+With --db or $RUNLOG_DB, that archive is filled from then on.`,
 		examples: []string{"sudo runlog setup", "sudo runlog setup --config-dir /srv/export/.chef", "runlog setup --print > files/runlog.rb"},
 		flags: func() []cli.Flag {
 			return []cli.Flag{
@@ -54,17 +57,21 @@ func runSetup(c *call) error {
 	if c.Bool("undo") {
 		do = setup.Undo
 	}
-	steps, err := do(o)
+	done, err := do(o)
 	if errors.Is(err, fs.ErrPermission) {
 		err = fmt.Errorf("%w (setup needs root)", err)
 	}
-	if err != nil && len(steps) == 0 {
+	if err != nil && len(done.Steps) == 0 {
 		return err
 	}
 	if err == nil && o.Binary != "" {
-		c.warn("cron runs " + o.Binary + " as root; keep it there, and writable by root alone")
+		c.warn("the job runs " + o.Binary + " as root; keep it there, and writable by root alone")
 	}
-	return errors.Join(err, c.printSteps(steps, o.DryRun))
+	err = errors.Join(err, c.printSteps(done.Steps, o.DryRun))
+	for _, warning := range done.Warnings {
+		c.warn(warning)
+	}
+	return err
 }
 
 func (c *call) setupOptions() (o setup.Options, err error) {
@@ -75,8 +82,9 @@ func (c *call) setupOptions() (o setup.Options, err error) {
 		}
 	}
 	o = setup.Options{Root: c.String("root"), ConfigDir: c.String("config-dir"), DryRun: c.Bool("dry-run")}
-	if c.IsSet("db") {
-		if o.Archive, err = filepath.Abs(c.String("db")); err != nil {
+	// Neither cron nor systemd would see the variable.
+	if named := cmp.Or(c.String("db"), os.Getenv("RUNLOG_DB")); named != "" {
+		if o.Archive, err = filepath.Abs(named); err != nil {
 			return o, err
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"os"
+	"path"
 	"strings"
 )
 
@@ -18,11 +19,11 @@ const searchPath = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
 // OwnBinary returns the Options.Binary that makes cron call this program. It is
 // empty when cron finds the program by name, which outlasts an upgrade.
 func OwnBinary() (string, error) {
-	path, err := os.Executable()
+	binary, err := os.Executable()
 	if err != nil {
 		return "", err
 	}
-	self, err := os.Stat(path)
+	self, err := os.Stat(binary)
 	if err != nil {
 		return "", err
 	}
@@ -34,32 +35,47 @@ func OwnBinary() (string, error) {
 			break
 		}
 	}
-	return path, nil
+	return binary, nil
 }
+
+const cronPath = "/etc/cron.d/runlog"
 
 func cronJob(ingest string) string {
 	return header + "PATH=" + searchPath + "\n*/5 * * * * root " + ingest + "\n"
 }
 
-// rotation ingests first, and a failed ingest leaves the log in place, so no run
-// ages out unread. Exit 3 only says that a damaged message was set aside.
-func rotation(ingest string) string {
-	return header + LogPath + ` {
+// rotation runs no script: SELinux forbids logrotate's to write the archive. So that
+// no run ages out unread, it keeps ten years, and expiry does the removing.
+const rotation = header + `# The job that ingests the log removes the old files, once it has read them.
+` + LogPath + ` {
     weekly
-    rotate 8
+    rotate 520
     missingok
     notifempty
     compress
     delaycompress
+    nodateext
     noolddir
     nocopytruncate
     create 0600 root root
-    prerotate
-        PATH=` + searchPath + `
-        ` + ingest + ` || [ $? -eq 3 ]
-    endscript
 }
 `
+
+// expiry follows an ingest, and removes the rotated logs of over eight weeks ago if that
+// has read them. Exit 3 only says that a damaged message was set aside.
+func expiry() string {
+	dir, name := path.Split(LogPath)
+	return " || [ $? -eq 3 ] && find " + dir + " -maxdepth 1 -name '" + name + "[.-][0-9]*.[gx]z' -mtime +56 -delete 2>/dev/null"
+}
+
+// archiveIn returns the archive that a cron job of any release fills, or "" for the default.
+func archiveIn(job string) string {
+	_, rest, _ := strings.Cut(job, " ingest --db ")
+	word, _, _ := strings.Cut(rest, " "+LogPath+" >")
+	if strings.HasPrefix(word, "'") {
+		return strings.ReplaceAll(strings.TrimSuffix(word[1:], "'"), `'\''`, "'")
+	}
+	return word
 }
 
 // ingestCommand is a shell command that prints only problems, which cron mails.
@@ -76,7 +92,7 @@ func ingestCommand(o Options) (string, error) {
 		words[i] = shellWord(word)
 	}
 	// These files outlive a package that is removed without setup --undo.
-	return "! command -v " + words[0] + " >/dev/null || " + strings.Join(words, " ") + " " + LogPath + " >/dev/null", nil
+	return "! command -v " + words[0] + " >/dev/null || " + strings.Join(words, " ") + " " + LogPath + " >/dev/null" + expiry(), nil
 }
 
 func shellWord(word string) string {

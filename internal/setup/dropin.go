@@ -3,9 +3,10 @@ package setup
 import (
 	"embed"
 	"io/fs"
-	"os"
+	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -16,6 +17,8 @@ import (
 //
 //go:embed dropin/*.rb
 var dropInParts embed.FS
+
+const dropInName = "runlog.rb"
 
 const magicComment = "# frozen_string_literal: true\n"
 
@@ -66,15 +69,14 @@ func versionOf(dropIn string) int {
 // OldDropIns returns the drop-ins in the usual config folders below root that are
 // older than this program's. It leaves out what it cannot read.
 func OldDropIns(root string) (paths []string) {
-	for _, dir := range [...]string{"etc/chef/client.d", "etc/chef/solo.d", "etc/cinc/client.d", "etc/cinc/solo.d"} {
-		path := filepath.Join(root, dir, "runlog.rb")
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-			continue
-		}
-		text, err := os.ReadFile(path)
-		if err == nil && strings.HasPrefix(string(text), marker) && versionOf(string(text)) < versionOf(DropIn()) {
-			paths = append(paths, path)
+	t := tree(root)
+	dirs, _, _ := dropInDirs(t, "")
+	for _, dir := range dirs {
+		name := path.Join(dir, dropInName)
+		if text := t.own(name); text != "" && versionOf(text) < versionOf(DropIn()) {
+			paths = append(paths, filepath.Join(root, name))
 		}
 	}
+	slices.Sort(paths)
 	return paths
 }

@@ -14,7 +14,8 @@ import (
 type file struct {
 	path    string // on the node
 	content string
-	log     bool // created empty, and never rewritten or removed
+	log     bool   // created empty, and never rewritten or removed
+	link    string // the target, if it is a symbolic link
 }
 
 // modes returns the file's mode and its folder's. The log holds secrets. The
@@ -33,6 +34,9 @@ type plan struct {
 }
 
 func planFile(t tree, f file) (plan, error) {
+	if f.link != "" {
+		return planLink(t, f)
+	}
 	real, err := t.resolve(f.path)
 	if err != nil {
 		return plan{}, err
@@ -51,6 +55,18 @@ func planFile(t tree, f file) (plan, error) {
 		p.Action = Updated
 	}
 	return p, nil
+}
+
+// own returns the text of a file that setup wrote, or "".
+func (t tree) own(name string) string {
+	real, err := t.resolve(name)
+	if err != nil {
+		return ""
+	}
+	if _, content, _ := inspect(real, file{}); strings.HasPrefix(content, marker) {
+		return content
+	}
+	return ""
 }
 
 // inspect returns what is at real, without reading a log.
@@ -76,6 +92,9 @@ func (p plan) apply() error {
 	mode, dirMode := p.file.modes()
 	if err := makeDir(filepath.Dir(p.Path), dirMode); err != nil {
 		return err
+	}
+	if p.file.link != "" {
+		return os.Symlink(p.file.link, p.Path)
 	}
 	if p.file.log {
 		return touch(p.Path, mode)
@@ -131,11 +150,10 @@ func removeFile(t tree, f file, dryRun bool) (Step, error) {
 	if err != nil {
 		return Step{}, err
 	}
-	dir, err := t.resolve(filepath.ToSlash(filepath.Dir(f.path)))
+	name, err := t.place(f.path)
 	if err != nil {
 		return Step{}, err
 	}
-	name := filepath.Join(dir, filepath.Base(f.path))
 	if _, err := os.Lstat(name); err != nil {
 		return Step{}, err
 	}

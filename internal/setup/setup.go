@@ -1,9 +1,10 @@
 // Package setup hooks runlog up to Chef on a node. It installs the drop-in that
-// makes Chef write the log, a cron job that ingests it and a rule that rotates
-// it, and it removes them again.
+// makes Chef write the log, a cron job or timer that ingests it and a rule that
+// rotates it, and it removes them again.
 package setup
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -26,7 +27,8 @@ type Options struct {
 	// Binary is the runlog that cron calls, as seen from Root. When it is
 	// empty, cron looks for runlog in the usual folders.
 	Binary string
-	// Archive is the archive that cron fills, when it is not the default.
+	// Archive is the archive that cron fills. When it is empty, that stays as an
+	// earlier call set it, or is the default.
 	Archive string
 	// DryRun reports the steps and takes none.
 	DryRun bool
@@ -50,60 +52,79 @@ type Step struct {
 	Path   string `json:"path"`
 }
 
-// Install creates the log and writes the drop-ins, the cron job and the
-// rotation rule. It checks every file before it writes any. On an error it
-// returns the steps already taken.
-func Install(o Options) ([]Step, error) {
+// Outcome is what Install or Undo did. On an error it has the steps already taken.
+type Outcome struct {
+	Steps []Step
+	// Warnings say why runs may still not be logged, ingested or rotated.
+	Warnings []string
+}
+
+// Install creates the log and writes the drop-ins, the cron job, the rotation rule
+// and, where there is no cron, a systemd timer. It checks every file before it
+// writes any.
+func Install(o Options) (out Outcome, err error) {
 	t, err := openTree(o)
 	if err != nil {
-		return nil, err
+		return out, err
 	}
-	files, err := wantedFiles(t, o)
+	o.Archive = cmp.Or(o.Archive, archiveIn(t.own(cronPath)))
+	hasNoSystemd := o.Root == "" && runtime.GOOS != "linux"
+	withTimer := t.own(timerPath) != "" || !t.hasCron() && !hasNoSystemd
+	files, warnings, err := wantedFiles(t, o, withTimer)
 	if err != nil {
-		return nil, err
+		return out, err
 	}
 	plans := make([]plan, len(files))
 	for i, f := range files {
 		if plans[i], err = planFile(t, f); err != nil {
-			return nil, err
+			return out, err
 		}
 	}
-	var steps []Step
 	for _, p := range plans {
 		if !o.DryRun {
 			if err := p.apply(); err != nil {
-				return steps, err
+				return out, err
 			}
 		}
-		steps = append(steps, p.Step)
+		out.Steps = append(out.Steps, p.Step)
 	}
-	return steps, nil
+	out.Warnings = append(warnings, t.lacks()...)
+	if withTimer && !o.DryRun {
+		out.Warnings = append(out.Warnings, t.tellSystemd([]string{"daemon-reload"}, []string{"start", timerName})...)
+	}
+	return out, nil
 }
 
 // Undo removes the files that Install wrote, except the log. A file of the
 // same name that runlog did not write is kept.
-func Undo(o Options) ([]Step, error) {
+func Undo(o Options) (out Outcome, err error) {
 	t, err := openTree(o)
 	if err != nil {
-		return nil, err
+		return out, err
 	}
 	o.Binary, o.Archive = "", ""
-	files, err := wantedFiles(t, o)
+	files, _, err := wantedFiles(t, o, true)
 	if err != nil {
-		return nil, err
+		return out, err
 	}
-	var steps []Step
+	stopsTimer := t.own(timerPath) != "" && !o.DryRun
+	if stopsTimer {
+		out.Warnings = t.tellSystemd([]string{"stop", timerName})
+	}
 	for _, f := range files {
 		step, err := removeFile(t, f, o.DryRun)
 		if errors.Is(err, fs.ErrNotExist) {
 			continue
 		}
 		if err != nil {
-			return steps, err
+			return out, err
 		}
-		steps = append(steps, step)
+		out.Steps = append(out.Steps, step)
 	}
-	return steps, nil
+	if stopsTimer {
+		out.Warnings = append(out.Warnings, t.tellSystemd([]string{"daemon-reload"})...)
+	}
+	return out, nil
 }
 
 func openTree(o Options) (tree, error) {
@@ -123,49 +144,25 @@ func openTree(o Options) (tree, error) {
 	return tree(root), nil
 }
 
-// configDirs returns Chef's config folders, as seen from the root.
-func configDirs(t tree, named string) ([]string, error) {
-	if named != "" {
-		dir, err := t.inside(named)
-		if err != nil {
-			return nil, err
-		}
-		if !t.hasDir(dir) {
-			return nil, fmt.Errorf("config folder %s does not exist", filepath.Join(string(t), dir))
-		}
-		return []string{dir}, nil
-	}
-	const chef, cinc = "/etc/chef", "/etc/cinc"
-	switch {
-	case !t.hasDir(cinc), t.same(chef, cinc):
-		return []string{chef}, nil
-	case !t.hasDir(chef):
-		return []string{cinc}, nil
-	}
-	return []string{chef, cinc}, nil
-}
-
 // wantedFiles lists the log first, so that nothing names it before it exists.
-func wantedFiles(t tree, o Options) ([]file, error) {
-	dirs, err := configDirs(t, o.ConfigDir)
+func wantedFiles(t tree, o Options, withTimer bool) (files []file, warnings []string, err error) {
+	dirs, warnings, err := dropInDirs(t, o.ConfigDir)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	ingest, err := ingestCommand(o)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	files := []file{{path: LogPath, log: true}}
+	files = []file{{path: LogPath, log: true}}
 	for _, dir := range dirs {
-		// Legacy mode reads only solo.d, and chef-client only client.d.
-		for _, sub := range []string{"solo.d", "client.d"} {
-			files = append(files, file{path: path.Join(dir, sub, "runlog.rb"), content: DropIn()})
-		}
+		files = append(files, file{path: path.Join(dir, dropInName), content: DropIn()})
 	}
-	return append(files,
-		file{path: "/etc/cron.d/runlog", content: cronJob(ingest)},
-		file{path: "/etc/logrotate.d/runlog", content: rotation(ingest)},
-	), nil
+	files = append(files, file{path: cronPath, content: cronJob(ingest)}, file{path: "/etc/logrotate.d/runlog", content: rotation})
+	if withTimer {
+		files = append(files, unitFiles(ingest)...)
+	}
+	return files, warnings, nil
 }
 
 func isDir(name string) bool {

@@ -49,12 +49,12 @@ func snapshot(t *testing.T, root string) map[string]string {
 }
 
 // do runs Install or Undo, and returns its steps as "action path" without the root.
-func do(t *testing.T, f func(Options) ([]Step, error), o Options) []string {
+func do(t *testing.T, f func(Options) (Outcome, error), o Options) []string {
 	t.Helper()
-	steps, err := f(o)
+	out, err := f(o)
 	must(t, err)
 	var lines []string
-	for _, s := range steps {
+	for _, s := range out.Steps {
 		lines = append(lines, string(s.Action)+" "+strings.TrimPrefix(s.Path, o.Root))
 	}
 	return lines
@@ -119,7 +119,7 @@ func TestInstallRepairsItsOwnFiles(t *testing.T) {
 
 func TestDryRunReportsTheSameStepsAndTakesNone(t *testing.T) {
 	root := t.TempDir()
-	for _, f := range []func(Options) ([]Step, error){Install, Undo} {
+	for _, f := range []func(Options) (Outcome, error){Install, Undo} {
 		before := snapshot(t, root)
 		dry := do(t, f, Options{Root: root, DryRun: true})
 		if !maps.Equal(before, snapshot(t, root)) {
@@ -162,7 +162,7 @@ func TestLinksStayInsideTheRoot(t *testing.T) {
 	must(t, os.Symlink("chef", root+"/etc/cinc"))
 	steps := do(t, Install, Options{Root: root})
 	wantSteps(t, steps, "created "+outside+"/solo.d/runlog.rb")
-	if len(steps) != 5 || len(snapshot(t, outside)) != 1 {
+	if len(steps) != 8 || len(snapshot(t, outside)) != 1 {
 		t.Errorf("a folder was set up twice, or outside the root: %q", steps)
 	}
 }
@@ -197,10 +197,10 @@ func TestCronCallsIngestSilently(t *testing.T) {
 	must(t, os.Chmod(dir+name, 0o755))
 	ingest, err := ingestCommand(Options{Binary: dir + name, Archive: "/srv/run log.db"})
 	must(t, err)
-	_, command, _ := strings.Cut(cronJob(ingest), "* * * * root ")
+	_, command, _ := strings.Cut(inFolder(cronJob(ingest), dir), "* * * * root ")
 	out, err := exec.Command("sh", "-c", command).CombinedOutput()
 	must(t, err)
-	if args := read(t, dir+"/args"); len(out) > 0 || args != "ingest --db /srv/run log.db "+LogPath+"\n" {
+	if args := read(t, dir+"/args"); len(out) > 0 || args != "ingest --db /srv/run log.db "+dir+"/chef.json\n" {
 		t.Errorf("printed %q, called with %q", out, args)
 	}
 }

@@ -1,6 +1,6 @@
-// Package chefconfig finds the files that Chef's data collector writes to, by
-// reading Chef's configuration. It never runs that Ruby, so it reports the
-// values that only Ruby could compute instead of guessing at them.
+// Package chefconfig finds the files that Chef's data collector writes to, and the
+// folders of its drop-ins, by reading Chef's configuration. It never runs that
+// Ruby, so it reports the values that only Ruby could compute instead of guessing.
 package chefconfig
 
 import (
@@ -23,7 +23,7 @@ const (
 
 // Result is what the configuration says.
 type Result struct {
-	// Files are the output files, each once, as the configuration spells them.
+	// Files are the output files, each once, with ~ filled in.
 	// Conditions are not evaluated, so some may not be in use or not exist.
 	Files []string
 	// Looked are the places that were searched, whether or not they exist.
@@ -107,7 +107,7 @@ func (r *Result) readFile(path string) {
 	}
 	r.Read = append(r.Read, path)
 	tokens := lex(text)
-	if filepath.Base(path) == dropIn && isDropInFolder(filepath.Dir(path)) {
+	if filepath.Base(path) == dropIn {
 		if i := slices.IndexFunc(tokens, isDropInLog); i >= 0 {
 			r.add(tokens[i].text)
 			return
@@ -116,10 +116,15 @@ func (r *Result) readFile(path string) {
 	}
 	files, computed := parse(tokens)
 	for _, file := range files {
-		r.add(file)
+		r.add(expand(file))
 	}
 	for _, line := range computed {
 		r.Computed = append(r.Computed, Location{path, line})
+	}
+	for _, folder := range dropInFolders(path, tokens) {
+		if folder.Path != "" {
+			r.readFolder(folder.Path)
+		}
 	}
 }
 

@@ -118,3 +118,40 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestDropInFolders(t *testing.T) {
+	for ruby, want := range map[string]string{
+		`client_d_dir "/a"`:                                "client_d_dir=/a",
+		`solo_d_dir('/a'.freeze) if x`:                     "solo_d_dir=/a",
+		"Chef::Config[:client_d_dir] =\n '/a'":             "client_d_dir=/a",
+		`Chef::Config.solo_d_dir = "/a"; client_d_dir nil`: "solo_d_dir=/a client_d_dir=",
+		`client_d_dir File.join("/a", "b")`:                "client_d_dir=",
+		`client_d_dir "conf.d"`:                            "client_d_dir=",
+		`client_d_dir "~/conf.d"`:                          "client_d_dir=", // Chef does not expand this one
+		"# client_d_dir '/a'\nputs client_d_dir\nDir[client_d_dir + '/*']\nx Chef::Config[:solo_d_dir], '/a'": "",
+	} {
+		var got []string
+		for _, f := range dropInFolders("", lex(ruby)) {
+			got = append(got, f.Setting+"="+f.Path)
+		}
+		if strings.Join(got, " ") != want {
+			t.Errorf("%s\ngot %q, want %q", ruby, got, want)
+		}
+	}
+}
+
+func TestFindGoesByTheMachinesSettings(t *testing.T) {
+	home, moved := t.TempDir(), t.TempDir()
+	t.Setenv("HOME", home)
+	for path, text := range map[string]string{
+		filepath.Join(home, "client.rb"):  "client_d_dir '" + moved + "'\ndata_collector.output_locations files: ['~/a', '/b/none/../c', '~no-such-user/d']",
+		filepath.Join(moved, "runlog.rb"): "LOG = '/var/log/runlog/chef.json'",
+	} {
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if got, want := Find([]string{home}).Files, []string{home + "/a", "/b/c", "~no-such-user/d", "/var/log/runlog/chef.json"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

@@ -63,6 +63,8 @@ type RunDetail struct {
 	Events []Event `json:"events,omitempty"`
 	// Failure is set for a Chef run that failed after an earlier one had succeeded.
 	Failure *Failure `json:"failure,omitempty"`
+	// LostRestarts are those that this run and earlier ones have left.
+	LostRestarts []LostRestart `json:"lost_restarts,omitempty"`
 }
 
 // Failure is what changed between the last success and a run that failed.

@@ -45,7 +45,7 @@ func (q *Query) Show(name string, f ActionFilter) (RunDetail, error) {
 	if run.Status == store.Failure {
 		failure = q.failure(v, cause.Culprit(v))
 	}
-	return RunDetail{q.run(run), slices.DeleteFunc(actions, f.hides), q.runEvents(run), failure}, nil
+	return RunDetail{q.run(run), slices.DeleteFunc(actions, f.hides), q.runEvents(run), failure, q.lostRestarts(v.Machine(), run.Start)}, nil
 }
 
 func (f ActionFilter) hides(a Action) bool {

@@ -27,6 +27,8 @@ type Status struct {
 	// Rejected counts the rejected input that the archive still keeps.
 	Rejected     int           `json:"rejected"`
 	LastRejected *LastRejected `json:"last_rejected"`
+	// LostRestarts do not count for State.
+	LostRestarts []LostRestart `json:"lost_restarts,omitempty"`
 	// The rest is about files, so the caller fills it in. Error says why the
 	// archive could not be read.
 	Unread       []string `json:"unread"`
@@ -87,6 +89,7 @@ func (q *Query) Status(limits StatusLimits) (Status, error) {
 	machines, err := q.machines()
 	s := Status{Code: healthUnknown, MaxAgeSeconds: int64(limits.MaxAge.Seconds())}
 	for _, m := range pick.All(machines, func(m *past.Machine) bool { return m.Tool != store.Ganeti }) {
+		s.LostRestarts = append(s.LostRestarts, q.lostRestarts(m, time.Time{})...)
 		for _, c := range m.Configurations() {
 			n := q.nodeStatus(m, c, limits)
 			// No later run can clear one that was made once against another server, or

@@ -36,6 +36,7 @@ func (q *Query) Why(resource, run string) (Change, error) {
 	if found[0].Machine.Tool == store.Chef {
 		q.addWhatFollowed(&out, found, last)
 	}
+	out.Context = append(out.Context, q.restartContext(found)...)
 	return out, nil
 }
 
@@ -50,7 +51,11 @@ func (q *Query) whyIn(resource, name string) (Change, error) {
 	}
 	v := q.past.View(run)
 	if s := lastOf(found, v, func(s past.Sighting) bool { return s.Action().Changed() }); s.Found() && !run.DryRun {
-		return q.explain(s).about(resource), nil
+		out := q.explain(s).about(resource)
+		if past.Troubled(run) && revisesFile(s) {
+			out.Context = append(out.Context, summaries(q.lostAfter(s, run))...)
+		}
+		return out, nil
 	}
 	what, hint := "it is not in that run", "runlog history lists the runs that changed it"
 	if s := lastOf(found, v, past.Sighting.Found); run.DryRun {

@@ -19,6 +19,7 @@ func (p *Printer) Show(run query.RunDetail, all bool) error {
 		if run.Failure != nil {
 			pg.failureCauses(run.Failure)
 		}
+		pg.lostRestarts(run.LostRestarts, false)
 		pg.runEvents(run.Events)
 		pg.actions(run, all)
 	}, actionRecords)

@@ -99,6 +99,7 @@ func (p *page) statusDetails(s query.Status) {
 		p.field("last run", runInBrief(n.LastRun))
 		p.field("success", cmp.Or(runInBrief(n.LastSuccess), "none on record"))
 	}
+	p.lostRestarts(s.LostRestarts, len(s.Nodes) > 1)
 	label := "unread"
 	for _, path := range s.Unread {
 		p.field(label, visible(path)+" (runlog ingest reads it)")

@@ -35,23 +35,30 @@ func (q *Query) lostRestarts(m *past.Machine, until time.Time) (all []LostRestar
 			seen[path], all = true, append(all, q.lostAfter(s, run)...)
 		}
 	}
-	for run := range m.Runs(until) {
+	looked := 0
+	for run := range m.Troubled(until) {
 		switch {
-		case run.Status == store.Reboot:
+		case looked == maxTroubled:
 			return all
-		case !past.Troubled(run):
 		case run.Converged():
-			for _, s := range slices.Backward(pick.All(q.past.View(run).Changes(), revisesFile)) {
+			changes := pick.All(q.past.View(run).Changes(), revisesFile)
+			for _, s := range slices.Backward(changes) {
 				add(s, run)
 			}
+			looked += min(len(changes), 1)
 		case run.Status == store.Unfinished && m.Tool == store.Chef:
 			for _, f := range m.WrittenUnseen(run) {
 				add(f.Sighting, run)
 			}
+			looked++
 		}
 	}
 	return all
 }
+
+// maxTroubled is how many of the last runs that were killed, or failed with a file
+// changed, are looked at.
+const maxTroubled = 20
 
 func revisesFile(s past.Sighting) bool {
 	return s.Action().Path != "" && kindOf(s.Action()) != "directory" && s.Revises()
@@ -119,7 +126,7 @@ func (q *Query) lostOfFile(resources []past.Known) []LostRestart {
 	}
 	for _, k := range resources {
 		for s := range pick.Some(k.Changes(time.Time{}, time.Time{}), recent, past.Sighting.Found) {
-			if past.Troubled(s.Run) && revisesFile(s) {
+			if s.Troubled() && revisesFile(s) {
 				return q.lostAfter(s, s.Run)
 			}
 		}

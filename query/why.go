@@ -52,7 +52,7 @@ func (q *Query) whyIn(resource, name string) (Change, error) {
 	v := q.past.View(run)
 	if s := lastOf(found, v, func(s past.Sighting) bool { return s.Action().Changed() }); s.Found() && !run.DryRun {
 		out := q.explain(s).about(resource)
-		if past.Troubled(run) && revisesFile(s) {
+		if run.Troubled() && revisesFile(s) {
 			out.Context = append(out.Context, summaries(q.lostAfter(s, run))...)
 		}
 		return out, nil

@@ -41,6 +41,16 @@ func (r *Reader) InputChanges(from *Run, kind InputKind, name string, later bool
 
 // marked yields the runs that a term's entries point to and that check accepts.
 func (r *Reader) marked(t *Timeline, term string, from time.Time, later bool, check func(*Run) bool) iter.Seq[*Run] {
+	return func(yield func(*Run) bool) {
+		for run := range r.runsMarked(t, term, from, later) {
+			if run.Converged() && check(run) && !yield(run) {
+				return
+			}
+		}
+	}
+}
+
+func (r *Reader) runsMarked(t *Timeline, term string, from time.Time, later bool) iter.Seq[*Run] {
 	seconds := r.table(changeTable).Descend(t.key+term, afterSecond(from))
 	if later {
 		seconds = r.table(changeTable).Ascend(t.key+term, secondKey(from))
@@ -52,7 +62,7 @@ func (r *Reader) marked(t *Timeline, term string, from time.Time, later bool, ch
 				slices.Reverse(runs)
 			}
 			for _, run := range runs {
-				if run.Converged() && check(run) && !yield(run) {
+				if !yield(run) {
 					return
 				}
 			}

@@ -39,6 +39,7 @@ func (w *Writer) addVersion(v *Version, from carrier) {
 	}
 	run.lists[originList], _ = storeList(w, texts, run.timeline, originList, []string{run.Entity, run.Client, run.Server, run.revision})
 	w.fileRun(&run, old)
+	w.indexTrouble(&run, old)
 	if run.Converged() {
 		w.indexChanges(&run)
 	}

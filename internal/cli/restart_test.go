@@ -56,7 +56,9 @@ func TestALostRestartIsNamedUntilItRuns(t *testing.T) {
 }
 
 func TestWhatMakesUpForALostRestart(t *testing.T) {
-	service := func(kind, name, verb, status string) object { return resourceRecord(kind, name, verb, status, object{}) }
+	service := func(kind, name, verb, status string) object {
+		return resourceRecord(kind, name, verb, status, object{})
+	}
 	waiting, restart := service("service", "app", "nothing", "skipped"), service("service", "app", "restart", "updated")
 	halfDone := confRecord("n 2", "n 3")
 	halfDone["status"] = "failed"

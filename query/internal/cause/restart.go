@@ -56,7 +56,7 @@ func (x *Explainer) notifiedBy(restart, file past.Sighting) bool {
 func (x *Explainer) usualRestarts(file past.Sighting, loosely bool) []past.Sighting {
 	var others []past.Sighting
 	for v := range file.OtherChanges() {
-		if s := v.Last(v.At(file.Action().Path), past.Sighting.Revises); s.Found() && !past.Troubled(v.Run) {
+		if s := v.Last(v.At(file.Action().Path), past.Sighting.Revises); s.Found() && !v.Troubled() {
 			others = append(others, s)
 		}
 	}

@@ -1,8 +1,10 @@
 package past
 
 import (
+	"iter"
 	"slices"
 	"strings"
+	"time"
 
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/pick"
@@ -75,9 +77,11 @@ func (s Sighting) MadeUpFor(restart Sighting) bool {
 	return m.Entry(restart.Action()).Standing() == Dropped
 }
 
-// Troubled reports whether a run may have ended, or gone on, without an action that was due.
-func Troubled(run *store.Run) bool {
-	return !run.DryRun && (run.Failed > 0 || run.Status == store.Failure || run.Status == store.Unfinished)
+// Troubled yields the runs that may have left out an action that was due, newest
+// first, from the second of until back. The zero time is no limit.
+func (m *Machine) Troubled(until time.Time) iter.Seq[*store.Run] {
+	return m.join(false, func(t *store.Timeline) iter.Seq[*store.Run] { return m.p.R.TroubledRuns(t, until) },
+		func(run *store.Run) bool { return run.Node != "" || run.Converged() })
 }
 
 // WrittenUnseen returns the findings of files that a killed run of Chef's probably

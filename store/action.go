@@ -75,7 +75,7 @@ func (a *Action) Converged() bool { return a.Status == UpToDate || a.Changed() &
 
 // Actions returns a run's actions, in the order in which they finished. Runs
 // share the actions that are the same, and steady runs share the whole slice.
-func (r *Reader) Actions(run *Run) []*Action { return actions.load(r, run.lists[actionList]).items }
+func (r *Reader) Actions(run *Run) []*Action { return actions.load(r, run.lists[actionList]) }
 
 // Durations returns the milliseconds of each action, and -1 where unknown. It
 // is nil when the tool gives none.

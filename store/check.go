@@ -179,11 +179,11 @@ var sameness = likeness{func(a, b Run) bool { return reflect.DeepEqual(a, b) }, 
 func (l likeness) lists(kind listKind, r *Reader, a listID, other *Reader, b listID) bool {
 	switch kind {
 	case actionList:
-		return l.actions(actions.load(r, a).items, actions.load(other, b).items)
+		return l.actions(actions.load(r, a), actions.load(other, b))
 	case stepList:
-		return l.steps(steps.load(r, a).items, steps.load(other, b).items)
+		return l.steps(steps.load(r, a), steps.load(other, b))
 	}
-	return l.inputs(inputs.load(r, a).items, inputs.load(other, b).items)
+	return l.inputs(inputs.load(r, a), inputs.load(other, b))
 }
 
 func (c itemCodec[T]) equal(a, b []T) bool {

@@ -68,10 +68,10 @@ func CompareInputs(a, b *Input) int {
 type Inputs []*Input
 
 // Inputs returns a run's attributes, cookbooks, recipes and policy.
-func (r *Reader) Inputs(run *Run) Inputs { return inputs.load(r, run.lists[inputList]).items }
+func (r *Reader) Inputs(run *Run) Inputs { return inputs.load(r, run.lists[inputList]) }
 
 // Facts returns a run's automatic attributes.
-func (r *Reader) Facts(run *Run) Inputs { return inputs.load(r, run.lists[factList]).items }
+func (r *Reader) Facts(run *Run) Inputs { return inputs.load(r, run.lists[factList]) }
 
 // Find returns the first input of a name, or nil.
 func (in Inputs) Find(kind InputKind, name string) *Input {
@@ -133,7 +133,7 @@ func (r *Reader) DiffInputs(before, after *Run) []InputChange {
 	var changes []InputChange
 	for _, kind := range [...]listKind{inputList, factList} {
 		if old, current := before.lists[kind], after.lists[kind]; old != current {
-			changes = append(changes, Inputs(inputs.load(r, old).items).Diff(inputs.load(r, current).items)...)
+			changes = append(changes, Inputs(inputs.load(r, old)).Diff(inputs.load(r, current))...)
 		}
 	}
 	return changes

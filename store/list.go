@@ -16,12 +16,23 @@ import (
 // maxListDepth bounds the chain back to a list that is stored whole.
 const maxListDepth = 64
 
+// patchedList comes before the packed steps of a list, but not in format 1.
+const patchedList = "\x02"
+
 // listID numbers a stored list. Zero is the empty list.
 type listID uint32
 
 type list[T comparable] struct {
-	items []T
+	cells []*cell[T]
+	items []T // nil until they are asked for
 	depth int
+}
+
+// cell is an item and its encoding. An item is decoded when it is first needed.
+type cell[T comparable] struct {
+	text    string
+	item    T
+	decoded bool
 }
 
 // itemCodec stores one kind of item.
@@ -32,7 +43,36 @@ type itemCodec[T comparable] struct {
 
 var texts = itemCodec[string]{func(w *wire.Writer, s string) { w.Text(s) }, (*wire.Reader).Text}
 
-func (c itemCodec[T]) load(r *Reader, id listID) *list[T] {
+// step copies a range of the base list, and then adds so many new items.
+type step struct{ start, copied, added int }
+
+// load returns the items of a list.
+func (c itemCodec[T]) load(r *Reader, id listID) []T {
+	if id == 0 {
+		return nil
+	}
+	l := c.list(r, id)
+	if l.items == nil {
+		l.items = c.decode(l.cells, id)
+	}
+	return l.items
+}
+
+func (c itemCodec[T]) decode(cells []*cell[T], id listID) []T {
+	items, in := make([]T, len(cells)), wire.NewReader("")
+	for i, cell := range cells {
+		if !cell.decoded {
+			*in = *wire.NewReader(cell.text)
+			cell.item = c.read(in)
+			kv.Must(in.Err(), listBucket, uint32(id))
+			cell.decoded = true
+		}
+		items[i] = cell.item
+	}
+	return items
+}
+
+func (c itemCodec[T]) list(r *Reader, id listID) *list[T] {
 	if id == 0 {
 		return &list[T]{}
 	}
@@ -42,26 +82,110 @@ func (c itemCodec[T]) load(r *Reader, id listID) *list[T] {
 		}
 	}
 	record := wire.NewReader(r.tx.Get(listBucket, uint32(id)))
-	base := c.load(r, listID(record.UpTo(int(id-1))))
-	steps, err := codec.Unpack(record.Rest())
+	base := c.list(r, listID(record.UpTo(int(id-1))))
+	patched := record.Skip(patchedList)
+	body, err := codec.Unpack(record.Rest())
 	kv.Must(err, listBucket, uint32(id))
-	in := wire.NewReader(steps)
-	l := &list[T]{make([]T, 0, len(base.items)+1), base.depth + 1}
-	for in.More() {
-		start := in.UpTo(len(base.items))
-		l.items = append(l.items, base.items[start:][:in.UpTo(len(base.items)-start)]...)
-		for range in.Len() {
-			l.items = append(l.items, c.read(in))
-		}
+	in := wire.NewReader(body)
+	l, size := &list[T]{depth: base.depth + 1}, len(body)
+	if patched {
+		l.cells, size = readCells(in, base.cells)
+	} else {
+		l.cells = c.readFormat1Cells(in, base.cells)
 	}
 	kv.Must(in.Err(), listBucket, uint32(id))
-	l.items = slices.Clip(l.items)
-	l.remember(r, id, len(steps))
+	l.remember(r, id, size)
 	return l
 }
 
+// readCells reverses appendCells, and says how many bytes the new cells hold.
+func readCells[T comparable](in *wire.Reader, base []*cell[T]) (cells []*cell[T], size int) {
+	steps, copied, added := make([]step, in.Len()), 0, 0
+	for i := range steps {
+		start := in.UpTo(len(base))
+		steps[i] = step{start, in.UpTo(len(base) - start), in.UpTo(codec.MaxSize)}
+		copied, added = copied+steps[i].copied, added+steps[i].added
+	}
+	fresh := in.Rest()
+	if dropped := droppedTexts(base, steps); len(dropped) > 0 && added > 0 {
+		patched, err := codec.Patch(nil, dropped, fresh)
+		if fresh = string(patched); err != nil {
+			in.Fail()
+		}
+	}
+	if in.Err() != nil || added > len(fresh) || copied > len(base) {
+		in.Fail()
+		return nil, 0
+	}
+	*in = *wire.NewReader(fresh)
+	cells, unused := make([]*cell[T], 0, copied+added), make([]cell[T], added)
+	for _, s := range steps {
+		cells = append(cells, base[s.start:][:s.copied]...)
+		for range s.added {
+			unused[0].text = in.Text()
+			cells, unused = append(cells, &unused[0]), unused[1:]
+		}
+	}
+	return cells, len(fresh)
+}
+
+// readFormat1Cells reads steps that are each followed by their items.
+func (c itemCodec[T]) readFormat1Cells(in *wire.Reader, base []*cell[T]) (cells []*cell[T]) {
+	for in.More() {
+		start := in.UpTo(len(base))
+		cells = append(cells, base[start:][:in.UpTo(len(base)-start)]...)
+		for range in.Len() {
+			rest := in.Peek()
+			item := c.read(in)
+			cells = append(cells, &cell[T]{rest[:len(rest)-len(in.Peek())], item, true})
+		}
+	}
+	return cells
+}
+
+// appendCells encodes the steps, and then the new items. Most of those are an old
+// item with a few bytes changed, so they are a delta from the ones that go.
+func appendCells[T comparable](out wire.Writer, cells, base []*cell[T], places []int) wire.Writer {
+	var steps []step
+	var fresh wire.Writer
+	for i := 0; i < len(cells); {
+		s := step{start: max(0, places[i])}
+		for ; i < len(cells) && places[i] == s.start+s.copied; i++ {
+			s.copied++
+		}
+		for ; i < len(cells) && places[i] < 0; i++ {
+			s.added++
+			fresh.Text(cells[i].text)
+		}
+		steps = append(steps, s)
+	}
+	out.Len(len(steps))
+	for _, s := range steps {
+		out.Len(s.start)
+		out.Len(s.copied)
+		out.Len(s.added)
+	}
+	if dropped := droppedTexts(base, steps); len(dropped) > 0 && len(fresh) > 0 {
+		fresh = codec.Delta(dropped, fresh)
+	}
+	return append(out, fresh...)
+}
+
+// droppedTexts joins the items of base that no step copies.
+func droppedTexts[T comparable](base []*cell[T], steps []step) (dropped wire.Writer) {
+	from := 0
+	byStart := slices.SortedFunc(slices.Values(steps), func(a, b step) int { return a.start - b.start })
+	for _, s := range append(byStart, step{start: len(base)}) {
+		for ; from < s.start; from++ {
+			dropped.Text(base[from].text)
+		}
+		from = max(from, s.start+s.copied)
+	}
+	return dropped
+}
+
 func (l *list[T]) remember(r *Reader, id listID, bytes int) {
-	r.cache.lists.put(uint32(id), l, 64+8*len(l.items)+3*bytes)
+	r.cache.lists.put(uint32(id), l, 64+16*len(l.cells)+3*bytes)
 }
 
 // store stores items as their difference from the list baseID. It returns the
@@ -70,90 +194,86 @@ func (c itemCodec[T]) store(w *Writer, items []T, baseID listID) (id listID, fre
 	if len(items) == 0 {
 		return 0, nil
 	}
-	base := c.load(w.Reader, baseID)
+	base := c.list(w.Reader, baseID)
 	if slices.Equal(items, base.items) {
 		return baseID, nil
 	}
-	places := c.align(items, base.items)
-	same := len(items) == len(base.items)
+	// The cache takes the caller's items, which it is likely to bring again.
+	cells, places := c.align(items, base.cells)
+	same, size := len(items) == len(base.cells), 0
 	for i, place := range places {
 		if same = same && place == i; place < 0 {
-			fresh = append(fresh, items[i])
+			fresh, size = append(fresh, items[i]), size+len(cells[i].text)
 		}
 	}
-	// The cache takes the caller's items, which it is likely to bring again.
-	w.cache.lists.drop(uint32(baseID))
 	if same {
-		(&list[T]{items, base.depth}).remember(w.Reader, baseID, 0)
+		base.items = items
 		return baseID, nil
 	}
-	l := &list[T]{items, base.depth + 1}
-	if l.depth > maxListDepth || len(fresh) == len(items) {
-		baseID, l.depth, places = 0, 1, slices.Repeat([]int{-1}, len(items))
+	w.cache.lists.drop(uint32(baseID))
+	l := &list[T]{cells, items, base.depth + 1}
+	body := appendCells(nil, cells, base.cells, places)
+	if baseID != 0 && (l.depth > maxListDepth || len(fresh) == len(items) && len(body) > size/2) {
+		baseID, l.depth, body = 0, 1, appendCells(nil, cells, nil, slices.Repeat([]int{-1}, len(items)))
 	}
 	var record wire.Writer
 	record.Uint(uint64(baseID))
-	steps := c.steps(items, places)
-	id = listID(w.append(listBucket, codec.Pack(record, steps)))
-	l.remember(w.Reader, id, len(steps))
+	id = listID(w.append(listBucket, codec.Pack(append(record, patchedList...), body)))
+	l.remember(w.Reader, id, size)
 	return id, fresh
 }
 
-// align returns for each item the index of an equal one in base, or -1. It
-// encodes only the items that are not the very same as one in base.
-func (c itemCodec[T]) align(items, base []T) []int {
-	places := make([]int, len(items))
+// align returns a cell for each item, and its index in base, or -1 for a new one.
+// It encodes only the items that are not the very same as one in base.
+func (c itemCodec[T]) align(items []T, base []*cell[T]) (cells []*cell[T], places []int) {
+	const reach = 16
+	cells, places = make([]*cell[T], len(items)), make([]int, len(items))
 	taken := make([]bool, len(base))
-	shift := len(base) - len(items)
-	for i, item := range items {
-		places[i] = -1
-		for _, place := range [...]int{i, i + shift} {
-			if places[i] < 0 && place >= 0 && place < len(base) && base[place] == item {
-				places[i], taken[place] = place, true
-			}
+	take := func(i, place int) {
+		cells[i], places[i], taken[place] = base[place], place, true
+		if cells[i].item != items[i] || !cells[i].decoded {
+			cells[i].item, cells[i].decoded = items[i], true
 		}
 	}
-	var scratch wire.Writer
-	encoded := func(item T) []byte {
-		scratch = scratch[:0]
-		c.write(&scratch, item)
-		return scratch
+	// near looks after the last place taken, and at the same distance from the end.
+	next := 0
+	near := func(i int, is func(*cell[T]) bool) bool {
+		for n := range reach + 1 {
+			place := next + n
+			if n == reach {
+				place = i + len(base) - len(items)
+			}
+			if place >= 0 && place < len(base) && !taken[place] && is(base[place]) {
+				take(i, place)
+				next = place + 1
+				return true
+			}
+		}
+		return false
+	}
+	var text wire.Writer
+	var strays []int
+	for i, item := range items {
+		if near(i, func(old *cell[T]) bool { return old.decoded && old.item == item }) {
+			continue
+		}
+		text = text[:0]
+		c.write(&text, item)
+		if !near(i, func(old *cell[T]) bool { return old.text == string(text) }) {
+			cells[i], places[i], strays = &cell[T]{string(text), item, true}, -1, append(strays, i)
+		}
 	}
 	free := map[string][]int{}
-	for place, item := range base {
+	for place := 0; place < len(base) && len(strays) > 0; place++ {
 		if !taken[place] {
-			key := string(encoded(item))
-			free[key] = append(free[key], place)
+			free[base[place].text] = append(free[base[place].text], place)
 		}
 	}
-	for i, item := range items {
-		if places[i] < 0 && len(free) > 0 {
-			if equal := free[string(encoded(item))]; len(equal) > 0 {
-				places[i], free[string(scratch)] = equal[0], equal[1:]
-			}
+	for _, i := range strays {
+		if equal := free[cells[i].text]; len(equal) > 0 {
+			take(i, equal[0])
+			free[cells[i].text] = equal[1:]
 		}
 	}
-	return places
-}
-
-// steps encodes a list. Each step copies a range of the base, then adds items.
-func (c itemCodec[T]) steps(items []T, places []int) []byte {
-	var out wire.Writer
-	for i := 0; i < len(items); {
-		start, copied := max(0, places[i]), 0
-		for i < len(items) && places[i] == start+copied {
-			i, copied = i+1, copied+1
-		}
-		first := i
-		for i < len(items) && places[i] < 0 {
-			i++
-		}
-		out.Len(start)
-		out.Len(copied)
-		out.Len(i - first)
-		for _, item := range items[first:i] {
-			c.write(&out, item)
-		}
-	}
-	return out
+	return cells, places
 }

@@ -37,9 +37,6 @@ const (
 	// maxReferrers bounds how far values drift from their reference, and how
 	// many messages depend on one.
 	maxReferrers = 48
-	// learnAfter is how many new skeletons in a row are no sign of a restless
-	// value: a change makes two, as it comes and as it settles.
-	learnAfter = 2
 )
 
 // Add stores a message and its records, and reports false for a duplicate.
@@ -67,7 +64,7 @@ type stream struct {
 	skeleton  uint32
 	reference uint32 // the message that the next one's values are measured from
 	referrers int
-	misses    int // how many messages in a row needed a new skeleton, up to learnAfter
+	learner   codec.Learner
 }
 
 // stream returns the sender's stream. A new sender starts from another's
@@ -82,19 +79,19 @@ func (w *Writer) stream(kind, sender string) (s stream, own bool) {
 	in := wire.NewReader(value)
 	s.skeleton = uint32(in.Uint())
 	if own {
-		s.reference, s.referrers, s.misses = uint32(in.Uint()), in.UpTo(maxReferrers), in.UpTo(learnAfter)
+		s.reference, s.referrers, s.learner = uint32(in.Uint()), in.UpTo(maxReferrers), codec.ReadLearner(in)
 	}
 	return s, own
 }
 
 func (w *Writer) addRaw(m *Message) (uint32, *codec.Values) {
 	s, own := w.stream(m.Kind, m.Sender)
-	values := w.fit(&s, m.Raw, own)
 	var reference *codec.Values
-	if s.reference != 0 && s.referrers < maxReferrers {
+	if s.reference != 0 {
 		reference = w.reference(s.reference)
 	}
-	if !values.Fits(reference) {
+	values := w.fit(&s, m.Raw, own, reference)
+	if s.referrers == maxReferrers || !values.Fits(reference) {
 		reference, s.reference, s.referrers = nil, 0, 0
 	}
 	var record wire.Writer
@@ -108,31 +105,36 @@ func (w *Writer) addRaw(m *Message) (uint32, *codec.Values) {
 	head.Uint(uint64(s.skeleton))
 	head.Uint(uint64(s.reference))
 	head.Len(s.referrers)
-	head.Len(s.misses)
+	s.learner.Write(&head)
 	w.table(streamTable).Put(m.Kind+"\x00"+m.Sender, string(head))
 	return id, values
 }
 
 // fit returns the values of raw, and gives s a new skeleton if raw needs one.
-func (w *Writer) fit(s *stream, raw []byte, own bool) *codec.Values {
-	var base *skeleton
-	var before *codec.Skeleton
-	if s.skeleton != 0 {
-		base = w.skeleton(s.skeleton)
-		if values, ok := base.Match(raw); ok {
-			s.misses = 0
-			return values
+func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) *codec.Values {
+	if s.skeleton == 0 {
+		first, values, _ := s.learner.Cut(raw, nil)
+		s.skeleton = w.addSkeleton(first, nil, 0, 0)
+		return values
+	}
+	base := w.skeleton(s.skeleton)
+	values, matches := base.Match(raw)
+	var next *codec.Skeleton
+	var delta []byte
+	switch {
+	case !matches:
+		next, values, delta = s.learner.Cut(raw, base.Skeleton)
+	case s.referrers == maxReferrers && values.Fits(reference):
+		if settled, fewer := base.Settle(raw, values, reference); settled != nil {
+			next, values, delta = settled, fewer, codec.Delta(base.Text, settled.Text)
 		}
-		before = base.Skeleton
 	}
-	if own {
-		w.cache.skeletons.drop(s.skeleton)
+	if next != nil {
+		if own {
+			w.cache.skeletons.drop(s.skeleton)
+		}
+		s.skeleton = w.addSkeleton(next, delta, s.skeleton, base.depth)
 	}
-	next, values := codec.Cut(raw, before, own && s.misses == learnAfter)
-	if s.misses = min(s.misses+1, learnAfter); !own {
-		s.misses = learnAfter
-	}
-	s.skeleton = w.addSkeleton(next, s.skeleton, base)
 	return values
 }
 

@@ -154,13 +154,13 @@ func (r *Reader) decodeRun(t *Timeline, place, value string) *Run {
 	}
 	kv.Must(in.Err(), runTable, 0)
 	var origin [4]string // format 1 has the first two
-	copy(origin[:], texts.load(r, run.lists[originList]).items)
+	copy(origin[:], texts.load(r, run.lists[originList]))
 	run.Entity, run.Client, run.Server, run.revision = origin[0], origin[1], origin[2], origin[3]
-	run.RunList = texts.load(r, run.lists[runList]).items
+	run.RunList = texts.load(r, run.lists[runList])
 	if !run.Partial && r.ranNamedList(run) {
 		run.Partial, run.named = true, true
 	}
-	if e := texts.load(r, run.lists[errorList]).items; len(e) >= 4 {
+	if e := texts.load(r, run.lists[errorList]); len(e) >= 4 {
 		run.Error = &RunError{e[0], e[1], e[2], e[3], e[4:]}
 	}
 	return run

@@ -90,7 +90,7 @@ func (r *Reader) eachValue(visit func(name, value string)) {
 // freshItems follows a timeline's lists of one kind.
 type freshItems[T comparable] struct {
 	id     listID
-	before []T
+	before []*cell[T]
 }
 
 // of returns the items of a list that the one before lacked.
@@ -98,13 +98,14 @@ func (f *freshItems[T]) of(r *Reader, c itemCodec[T], id listID) (fresh []T) {
 	if id == 0 || id == f.id {
 		return nil
 	}
-	items := c.load(r, id).items
-	for i, place := range c.align(items, f.before) {
+	items := c.load(r, id)
+	cells, places := c.align(items, f.before)
+	for i, place := range places {
 		if place < 0 {
 			fresh = append(fresh, items[i])
 		}
 	}
-	f.id, f.before = id, items
+	f.id, f.before = id, cells
 	return fresh
 }
 

@@ -53,14 +53,9 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 	return s
 }
 
-// addSkeleton stores s as its difference from base, which may be nil.
-func (w *Writer) addSkeleton(s *codec.Skeleton, baseID uint32, base *skeleton) uint32 {
-	var delta []byte
-	depth := 1
-	if base != nil && base.depth < maxSkeletonDepth {
-		delta, depth = codec.Delta(base.Text, s.Text), base.depth+1
-	}
-	if delta == nil || len(delta) > len(s.Text)/2 {
+// addSkeleton stores s as delta from a base that has some depth, or else whole.
+func (w *Writer) addSkeleton(s *codec.Skeleton, delta []byte, baseID uint32, depth int) uint32 {
+	if depth++; baseID == 0 || depth > maxSkeletonDepth || len(delta) > len(s.Text)/2 {
 		delta, depth, baseID = codec.Delta(nil, s.Text), 1, 0
 	}
 	var record wire.Writer

@@ -75,9 +75,9 @@ func (r *Reader) Trace(run *Run) *Trace {
 	if !run.traced {
 		return nil
 	}
-	all := inputs.load(r, run.lists[traceInputList]).items
+	all := inputs.load(r, run.lists[traceInputList])
 	n := sort.Search(len(all), func(i int) bool { return all[i].Kind == originRecord })
-	return &Trace{Start: run.traceStart, Steps: steps.load(r, run.lists[stepList]).items, Offsets: r.series(run.offsets),
+	return &Trace{Start: run.traceStart, Steps: steps.load(r, run.lists[stepList]), Offsets: r.series(run.offsets),
 		Inputs: all[:n:n], records: all[n:]}
 }
 

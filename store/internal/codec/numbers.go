@@ -6,28 +6,34 @@ import (
 	"runlog/store/internal/wire"
 )
 
-// AppendNumbers appends numbers as their distances from ref, which is either
+// AppendNumbers appends numbers as their distances from a guess. ref is either
 // nil or as long as numbers. Numbers of like size move by like amounts, so each
 // size class has its own width: the median bit length of its distances.
 func AppendNumbers(dst []byte, numbers, ref []int64) []byte {
-	var lengths [65][65]int32
-	var totals [65]int32
-	for i := range numbers {
-		class := sizeClass(numbers, ref, i)
-		lengths[class][bits.Len64(distance(numbers, ref, i))]++
-		totals[class]++
-	}
 	head := wire.Writer(dst)
+	// Series that climb are worth the byte that marks them.
+	follow := len(numbers) >= minFollowed
+	if follow {
+		head.Len(0)
+	}
 	head.Len(len(numbers))
+	var lengths [classes]*[65]int32
+	for i, n := range numbers {
+		expected, class := guess(numbers, ref, i, follow)
+		if lengths[class] == nil {
+			lengths[class] = new([65]int32)
+		}
+		lengths[class][bits.Len64(zigzag(n-expected))]++
+	}
 	out := bitWriter{out: head}
-	var widths [65]int // plus one, and zero until the class is first used
-	for i := range numbers {
-		class := sizeClass(numbers, ref, i)
+	var widths [classes]int // plus one, and zero until the class is first used
+	for i, n := range numbers {
+		expected, class := guess(numbers, ref, i, follow)
 		if widths[class] == 0 {
-			widths[class] = median(&lengths[class], totals[class]) + 1
+			widths[class] = median(lengths[class]) + 1
 			out.write(uint64(widths[class]-1), widthBits)
 		}
-		out.number(distance(numbers, ref, i), widths[class]-1)
+		out.number(zigzag(n-expected), widths[class]-1)
 	}
 	return out.flush()
 }
@@ -35,23 +41,24 @@ func AppendNumbers(dst []byte, numbers, ref []int64) []byte {
 // ReadNumbers reverses AppendNumbers, and takes all that is left of r.
 func ReadNumbers(r *wire.Reader, ref []int64) []int64 {
 	n := r.UpTo(MaxSize)
+	follow := n == 0 && r.More()
+	if follow {
+		n = r.UpTo(MaxSize)
+	}
 	in := bitReader{in: r.Rest()}
 	if n > 8*len(in.in) || ref != nil && n != len(ref) {
 		r.Fail()
 		return nil
 	}
 	numbers := make([]int64, n)
-	var widths [65]int
+	var widths [classes]int
 	for i := range numbers {
-		class := sizeClass(numbers, ref, i)
+		expected, class := guess(numbers, ref, i, follow)
 		if widths[class] == 0 {
 			widths[class] = min(int(in.read(widthBits)), 64) + 1
 		}
 		d := in.number(widths[class] - 1)
-		numbers[i] = int64(d>>1) ^ -int64(d&1)
-		if ref != nil {
-			numbers[i] += ref[i]
-		}
+		numbers[i] = expected + (int64(d>>1) ^ -int64(d&1))
 	}
 	if in.bad {
 		r.Fail()
@@ -59,30 +66,46 @@ func ReadNumbers(r *wire.Reader, ref []int64) []int64 {
 	return numbers
 }
 
-const widthBits = 7
+const (
+	widthBits = 7
+	// classes has one for each bit length, and as many for the numbers that follow another.
+	classes     = 2 * 65
+	minFollowed = 8
+	// large is the bit length from which a number may follow the one before it.
+	large = 9
+)
 
-// sizeClass is the bit length of the reference, or else of the number before.
-func sizeClass(numbers, ref []int64, i int) int {
-	switch {
-	case ref != nil:
-		return bits.Len64(uint64(ref[i]))
-	case i > 0:
-		return bits.Len64(uint64(numbers[i-1]))
+// guess says what numbers[i] is likely to be, going by those before it and by ref.
+// With follow, a large number that lay close to the one before it is taken to
+// move with that one, as the times within a run and the addresses in a heap do.
+func guess(numbers, ref []int64, i int, follow bool) (expected int64, class int) {
+	var before int64
+	if i > 0 {
+		before = numbers[i-1]
 	}
-	return 0
+	if ref == nil {
+		if class = bits.Len64(uint64(before)); follow && class >= large {
+			return before, class
+		}
+		return 0, class
+	}
+	if class = bits.Len64(uint64(ref[i])); follow && class >= large && i > 0 {
+		step := ref[i] - ref[i-1]
+		if length := bits.Len64(zigzag(step)); length < class {
+			return before + step, classes/2 + length
+		}
+	}
+	return ref[i], class
 }
 
-// distance is the difference from the reference, with its sign in the lowest bit.
-func distance(numbers, ref []int64, i int) uint64 {
-	d := numbers[i]
-	if ref != nil {
-		d -= ref[i]
-	}
-	return uint64(d<<1 ^ d>>63)
-}
+// zigzag moves the sign to the lowest bit.
+func zigzag(n int64) uint64 { return uint64(n<<1 ^ n>>63) }
 
-func median(counts *[65]int32, total int32) int {
-	length := 0
+func median(counts *[65]int32) int {
+	length, total := 0, int32(0)
+	for _, n := range counts {
+		total += n
+	}
 	for seen := counts[0]; 2*seen < total; seen += counts[length] {
 		length++
 	}

@@ -9,13 +9,23 @@ import (
 	"runlog/store/internal/wire"
 )
 
-// A skeleton is a message with one of these bytes in place of each value that
-// was cut out. JSON has no use for them, but escape lets other data through.
+// A skeleton is a message with a slot in place of each value that was cut out.
+// JSON has no use for these bytes, but escape lets other data through.
 const (
-	escape     = iota // the next byte stands for itself
+	escape     = iota // the next byte says what for
 	numberSlot        // a run of digits
 	uuidSlot
 	timeSlot // UTC, in whole seconds
+)
+
+// After an escape, a byte up to timeSlot stands for itself. One up to maxHexDigits
+// is a slot for so many digits in hex. A higher one is a numberSlot in a column of
+// its own: the numbers of a column are stored together, whatever lies between them.
+const (
+	maxHexDigits = 16
+	hexColumn    = maxHexDigits
+	firstColumn  = hexColumn + 1
+	lastColumn   = 31
 )
 
 const (
@@ -25,28 +35,61 @@ const (
 
 // Skeleton is what the messages of a steady node have in common.
 type Skeleton struct {
-	Text  []byte
-	marks []int // where Text has a slot or an escape
+	Text    []byte
+	marks   []mark
+	numbers int // how many slots take one
+}
+
+// mark is a slot or an escaped byte.
+type mark struct {
+	at     int32 // in Text
+	number int32 // its index in Values.Numbers, or -1
+	kind   byte  // escape for an escaped byte, and numberSlot for any number
+	width  byte  // in Text, without an escaped byte
+	column byte
+	hex    byte // the count of digits, if they are in hex
 }
 
 // NewSkeleton indexes text, which it keeps.
 func NewSkeleton(text []byte) *Skeleton {
 	s := &Skeleton{Text: text}
+	var starts [lastColumn + 2]int32
 	for i := nextMark(text, 0); i < len(text); i = nextMark(text, i+1) {
-		s.marks = append(s.marks, i)
-		if text[i] == escape {
-			i++
+		m := mark{at: int32(i), number: -1, kind: text[i], width: 1}
+		if m.kind == escape && i+1 < len(text) {
+			switch i++; {
+			case text[i] <= timeSlot || text[i] > lastColumn:
+			case text[i] <= maxHexDigits:
+				m.kind, m.width, m.column, m.hex = numberSlot, 2, hexColumn, text[i]
+			default:
+				m.kind, m.width, m.column = numberSlot, 2, text[i]
+			}
+		}
+		if m.kind == numberSlot || m.kind == timeSlot {
+			m.number = starts[m.column+1]
+			starts[m.column+1]++
+			s.numbers++
+		}
+		s.marks = append(s.marks, m)
+	}
+	for c := 1; c < len(starts); c++ {
+		starts[c] += starts[c-1]
+	}
+	for i, m := range s.marks {
+		if m.number >= 0 {
+			s.marks[i].number += starts[m.column]
 		}
 	}
 	return s
 }
 
 // nextMark returns the index of the first byte from i on that is a slot or an
-// escape, or len(text). It tests eight bytes at a time.
+// escape, or len(text). It tests sixteen bytes at a time.
 func nextMark(text []byte, i int) int {
 	const ones = 0x0101010101010101
-	for ; i+8 <= len(text); i += 8 {
-		if x := binary.LittleEndian.Uint64(text[i:]); (x-ones*(timeSlot+1))&^x&(ones*0x80) != 0 {
+	for ; i+16 <= len(text); i += 16 {
+		x, y := binary.LittleEndian.Uint64(text[i:i+16]), binary.LittleEndian.Uint64(text[i+8:i+16])
+		if ((x-ones*(timeSlot+1))&^x|(y-ones*(timeSlot+1))&^y)&(ones*0x80) != 0 {
 			break
 		}
 	}
@@ -60,26 +103,31 @@ func nextMark(text []byte, i int) int {
 
 // Match returns the values with which s gives message, if there are any.
 func (s *Skeleton) Match(message []byte) (*Values, bool) {
-	v := &Values{Numbers: make([]int64, 0, len(s.marks))}
-	from, ok := 0, true
-	for _, mark := range s.marks {
-		if message, ok = bytes.CutPrefix(message, s.Text[from:mark]); !ok {
+	v := &Values{Numbers: make([]int64, s.numbers)}
+	from, ok := int32(0), true
+	for _, m := range s.marks {
+		if message, ok = bytes.CutPrefix(message, s.Text[from:m.at]); !ok {
 			return nil, false
 		}
-		if message, ok = v.take(s.Text[mark], message); !ok {
+		if message, ok = v.take(m, message); !ok {
 			return nil, false
 		}
-		from = mark + 1
+		from = m.at + int32(m.width)
 	}
 	return v, bytes.Equal(message, s.Text[from:])
 }
 
-// take moves one value of the slot's kind from the start of text to v.
-func (v *Values) take(slot byte, text []byte) (rest []byte, ok bool) {
-	switch slot {
-	case numberSlot:
+// take moves the value for a slot from the start of text to v.
+func (v *Values) take(m mark, text []byte) (rest []byte, ok bool) {
+	n := 0
+	switch {
+	case m.hex > 0:
+		n = min(len(text), int(m.hex))
+		v.Numbers[m.number], ok = parseHex(text[:n])
+		ok = ok && n == int(m.hex)
+	case m.kind == numberSlot:
 		var number int64
-		n, zeros := 0, 0
+		zeros := 0
 		for ; n < len(text) && n < maxDigits && isDigit(text[n]); n++ {
 			if n > 0 && number == 0 {
 				zeros++
@@ -87,45 +135,48 @@ func (v *Values) take(slot byte, text []byte) (rest []byte, ok bool) {
 			number = number*10 + int64(text[n]-'0')
 		}
 		if zeros > 0 {
-			v.padded = append(v.padded, padding{len(v.Numbers), zeros})
+			v.padded = append(v.padded, padding{int(m.number), zeros})
 		}
-		v.Numbers = append(v.Numbers, number)
-		return text[n:], n > 0
-	case uuidSlot:
-		n := min(len(text), uuidLength)
-		id, ok := ParseUUID(text[:n])
+		v.Numbers[m.number], ok = number, n > 0
+	case m.kind == uuidSlot:
+		var id UUID
+		n = min(len(text), uuidLength)
+		id, ok = ParseUUID(text[:n])
 		v.uuids = append(v.uuids, id)
-		return text[n:], ok
-	case timeSlot:
-		n := min(len(text), timeLength)
-		seconds, ok := parseTime(text[:n])
-		v.Numbers = append(v.Numbers, seconds)
-		return text[n:], ok
+	case m.kind == timeSlot:
+		n = min(len(text), timeLength)
+		v.Numbers[m.number], ok = parseTime(text[:n])
+	default:
+		ok = true
 	}
-	return text, true
+	return text[n:], ok
 }
 
 // Fill appends to dst the message that s gives with v.
 func (s *Skeleton) Fill(dst []byte, v *Values) ([]byte, error) {
-	from, number, padded, uuids := 0, 0, v.padded, v.uuids
-	for _, mark := range s.marks {
-		dst = append(dst, s.Text[from:mark]...)
-		from = mark + 1
-		switch slot := s.Text[mark]; {
-		case slot == escape:
-		case slot == uuidSlot && len(uuids) > 0:
-			dst, uuids = uuids[0].Format(dst), uuids[1:]
-		case slot == uuidSlot || number == len(v.Numbers):
-			return nil, wire.ErrMalformed
-		case slot == timeSlot:
-			dst = formatTime(dst, v.Numbers[number])
-			number++
-		default:
-			if len(padded) > 0 && padded[0].index == number {
+	if len(v.Numbers) < s.numbers {
+		return nil, wire.ErrMalformed
+	}
+	from, padded, uuids := int32(0), v.padded, v.uuids
+	for _, m := range s.marks {
+		dst = append(dst, s.Text[from:m.at]...)
+		from = m.at + int32(m.width)
+		switch {
+		case m.hex > 0:
+			for shift := 4 * (int(m.hex) - 1); shift >= 0; shift -= 4 {
+				dst = append(dst, "0123456789abcdef"[v.Numbers[m.number]>>shift&15])
+			}
+		case m.kind == numberSlot:
+			if len(padded) > 0 && padded[0].index == int(m.number) {
 				dst, padded = append(dst, bytes.Repeat([]byte{'0'}, padded[0].zeros)...), padded[1:]
 			}
-			dst = strconv.AppendInt(dst, v.Numbers[number], 10)
-			number++
+			dst = strconv.AppendInt(dst, v.Numbers[m.number], 10)
+		case m.kind == timeSlot:
+			dst = formatTime(dst, v.Numbers[m.number])
+		case m.kind == uuidSlot && len(uuids) == 0:
+			return nil, wire.ErrMalformed
+		case m.kind == uuidSlot:
+			dst, uuids = uuids[0].Format(dst), uuids[1:]
 		}
 	}
 	return append(dst, s.Text[from:]...), nil
@@ -145,4 +196,20 @@ func formatTime(dst []byte, seconds int64) []byte {
 	return time.Unix(seconds, 0).UTC().AppendFormat(dst, time.RFC3339)
 }
 
+// parseHex accepts only lower case.
+func parseHex(text []byte) (number int64, ok bool) {
+	for _, c := range text {
+		switch {
+		case isDigit(c):
+			number = number<<4 | int64(c-'0')
+		case isHex(c):
+			number = number<<4 | int64(c-'a'+10)
+		default:
+			return 0, false
+		}
+	}
+	return number, true
+}
+
 func isDigit(c byte) bool { return c-'0' <= 9 }
+func isHex(c byte) bool   { return isDigit(c) || c-'a' < 6 }

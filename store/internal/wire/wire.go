@@ -5,6 +5,7 @@ package wire
 import (
 	"encoding/binary"
 	"errors"
+	"strings"
 )
 
 // ErrMalformed says that a value ended early or holds an impossible number.
@@ -76,6 +77,15 @@ func (r *Reader) More() bool { return r.rest != "" }
 
 // Rest takes all that is left.
 func (r *Reader) Rest() string { return r.Take(len(r.rest)) }
+
+// Peek returns all that is left, and leaves it.
+func (r *Reader) Peek() string { return r.rest }
+
+// Skip takes a marker if it comes next, and reports whether it did.
+func (r *Reader) Skip(marker string) (found bool) {
+	r.rest, found = strings.CutPrefix(r.rest, marker)
+	return found
+}
 
 // Take takes n bytes.
 func (r *Reader) Take(n int) string {

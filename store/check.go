@@ -7,6 +7,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"runlog/store/internal/kv"
@@ -114,14 +115,22 @@ func (r *Reader) Differences(rebuilt *Reader) (problems []string) {
 // keys returns a table's keys, with a timeline's name in place of its number.
 func (r *Reader) keys(name string) []string {
 	var keys []string
-	for key := range r.table(name).Ascend("", "") {
+	for key, value := range r.table(name).Ascend("", "") {
 		switch name {
 		case runTable, resourceTable, gapTable:
 			t := r.loadTimelines().byKey[key[:4]]
 			key = timelineName(t.Node, t.Tool) + key[4:]
 		case entityTable:
 			id, rest := cutID(key)
-			key = id + rest[4:]
+			t := r.loadTimelines().byKey[rest[:4]]
+			key = id + timelineName(t.Node, t.Tool)
+			runs := wire.NewReader(value).UpTo(t.Runs) // 0 in format 1, which has a key for each
+			keys = append(keys, slices.Repeat([]string{key}, max(0, runs-1))...)
+		case trailTable:
+			if id, rest := cutID(key); strings.HasPrefix(rest, originPart) {
+				key, value = originEntry(id, decodeTrail(rest[len(originPart):], value))
+				key += value
+			}
 		case timelineTable:
 			if r.loadTimelines().byName[key].Runs == 0 {
 				continue

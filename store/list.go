@@ -25,6 +25,7 @@ type listID uint32
 type list[T comparable] struct {
 	cells []*cell[T]
 	items []T // nil until they are asked for
+	base  listID
 	depth int
 }
 
@@ -82,12 +83,13 @@ func (c itemCodec[T]) list(r *Reader, id listID) *list[T] {
 		}
 	}
 	record := wire.NewReader(r.tx.Get(listBucket, uint32(id)))
-	base := c.list(r, listID(record.UpTo(int(id-1))))
+	baseID := listID(record.UpTo(int(id - 1)))
+	base := c.list(r, baseID)
 	patched := record.Skip(patchedList)
 	body, err := codec.Unpack(record.Rest())
 	kv.Must(err, listBucket, uint32(id))
 	in := wire.NewReader(body)
-	l, size := &list[T]{depth: base.depth + 1}, len(body)
+	l, size := &list[T]{base: baseID, depth: base.depth + 1}, len(body)
 	if patched {
 		l.cells, size = readCells(in, base.cells)
 	} else {
@@ -211,13 +213,20 @@ func (c itemCodec[T]) store(w *Writer, items []T, baseID listID) (id listID, fre
 		return baseID, nil
 	}
 	w.cache.lists.drop(uint32(baseID))
-	l := &list[T]{cells, items, base.depth + 1}
+	l := &list[T]{cells, items, baseID, base.depth + 1}
 	body := appendCells(nil, cells, base.cells, places)
-	if baseID != 0 && (l.depth > maxListDepth || len(fresh) == len(items) && len(body) > size/2) {
-		baseID, l.depth, body = 0, 1, appendCells(nil, cells, nil, slices.Repeat([]int{-1}, len(items)))
+	if base.base != 0 && hasGrown(len(base.cells), len(items)) {
+		older := c.list(w.Reader, base.base)
+		cells, places := c.align(items, older.cells)
+		if other := appendCells(nil, cells, older.cells, places); len(other) < len(body) {
+			l, body = &list[T]{cells, items, base.base, older.depth + 1}, other
+		}
+	}
+	if l.base != 0 && (l.depth > maxListDepth || len(fresh) == len(items) && len(body) > size/2) {
+		l.base, l.depth, body = 0, 1, appendCells(nil, cells, nil, slices.Repeat([]int{-1}, len(items)))
 	}
 	var record wire.Writer
-	record.Uint(uint64(baseID))
+	record.Uint(uint64(l.base))
 	id = listID(w.append(listBucket, codec.Pack(append(record, patchedList...), body)))
 	l.remember(w.Reader, id, size)
 	return id, fresh

@@ -90,8 +90,10 @@ func (w *Writer) addRaw(m *Message) (uint32, *codec.Values) {
 	if s.reference != 0 {
 		reference = w.reference(s.reference)
 	}
+	before := s.skeleton
 	values := w.fit(&s, m.Raw, own, reference)
-	if s.referrers == maxReferrers || !values.Fits(reference) {
+	// A reference that no longer fits may be of use until the messages are steady again.
+	if s.referrers == maxReferrers || !values.Fits(reference) && (s.skeleton == before || !values.Gains(reference)) {
 		reference, s.reference, s.referrers = nil, 0, 0
 	}
 	var record wire.Writer
@@ -119,6 +121,13 @@ func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) *
 	}
 	base := w.skeleton(s.skeleton)
 	values, matches := base.Match(raw)
+	if !matches && base.base != 0 && hasGrown(len(base.Text), len(raw)) {
+		if older := w.skeleton(base.base); hasGrown(len(base.Text), len(older.Text)) {
+			w.cache.skeletons.drop(s.skeleton)
+			s.skeleton, base = base.base, older
+			values, matches = base.Match(raw)
+		}
+	}
 	var next *codec.Skeleton
 	var delta []byte
 	switch {
@@ -137,6 +146,10 @@ func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) *
 	}
 	return values
 }
+
+// hasGrown reports whether something is clearly larger than before. After a run
+// that failed or was partial, the next is more like the one before that.
+func hasGrown(before, now int) bool { return now > before+before/8 }
 
 // message returns the bytes of a message.
 func (r *Reader) message(id uint32) []byte {

@@ -164,10 +164,9 @@ func (w *Writer) withdraw(run *Run) {
 	t.Runs--
 	w.table(runTable).Delete(t.key + run.place())
 	w.table(idTable).Delete(idKey(run.ID))
-	w.table(entityTable).Delete(run.entityKey())
-	origin := wire.Writer(idKey(run.ID) + originPart)
-	writeTrail(&origin, w.Trail(run))
-	w.table(trailTable).Delete(string(origin))
+	w.countEntity(run, -1)
+	origin, _ := originEntry(run.ID, w.Trail(run))
+	w.table(trailTable).Delete(origin)
 	if !run.DryRun {
 		w.uncatalogue(run)
 	}

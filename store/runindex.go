@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"runlog/store/internal/wire"
 )
 
 const (
@@ -12,7 +14,8 @@ const (
 	runTable = "runs"
 	// idTable: run id -> timeline, second. Messages join on the run id alone.
 	idTable = "ids"
-	// entityTable: entity_uuid, timeline, run id -> nothing.
+	// entityTable: entity_uuid, timeline -> how many runs. Format 1 has the id of
+	// each run after the timeline, and no value.
 	entityTable = "entities"
 )
 
@@ -116,16 +119,25 @@ func (w *Writer) fileRun(run, old *Run) {
 		if old.timeline != run.timeline || old.place() != run.place() {
 			w.table(runTable).Delete(old.timeline.key + old.place())
 		}
-		if old.timeline != run.timeline || old.Entity != run.Entity {
-			w.table(entityTable).Delete(old.entityKey())
-		}
+		w.countEntity(old, -1)
 	}
 	run.timeline.Runs++
 	w.table(runTable).Put(run.timeline.key+run.place(), run.encode())
 	w.table(idTable).Put(idKey(run.ID), run.timeline.key+secondKey(run.Start))
-	if run.Entity != "" {
-		w.table(entityTable).Put(run.entityKey(), "")
-	}
+	w.countEntity(run, 1)
 }
 
-func (r *Run) entityKey() string { return idKey(r.Entity) + r.timeline.key + idKey(r.ID) }
+func (w *Writer) countEntity(run *Run, change int) {
+	if run.Entity == "" {
+		return
+	}
+	key := idKey(run.Entity) + run.timeline.key
+	value, _ := w.table(entityTable).Get(key)
+	var out wire.Writer
+	if runs := int(wire.NewReader(value).Uint()) + change; runs > 0 {
+		out.Len(runs)
+		w.table(entityTable).Put(key, string(out))
+	} else {
+		w.table(entityTable).Delete(key)
+	}
+}

@@ -11,13 +11,14 @@ const maxSkeletonDepth = 64
 
 type skeleton struct {
 	*codec.Skeleton
+	base  uint32
 	depth int
 }
 
 func (r *Reader) skeleton(id uint32) *skeleton {
 	type link struct {
-		id     uint32
-		packed string
+		id, base uint32
+		packed   string
 	}
 	var chain []link
 	base, cached := r.cache.skeletons.get(id)
@@ -25,7 +26,7 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 	for ; at != 0 && !cached; base, cached = r.cache.skeletons.get(at) {
 		record := wire.NewReader(r.tx.Get(skeletonBucket, at))
 		before := uint32(record.UpTo(int(at - 1)))
-		chain, at = append(chain, link{at, record.Rest()}), before
+		chain, at = append(chain, link{at, before, record.Rest()}), before
 	}
 	if len(chain) == 0 && cached {
 		return base
@@ -48,7 +49,7 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 			spare = nil // the first text is the cache's
 		}
 	}
-	s := &skeleton{codec.NewSkeleton(text), depth}
+	s := &skeleton{codec.NewSkeleton(text), chain[0].base, depth}
 	r.cache.skeletons.put(id, s, cap(text))
 	return s
 }
@@ -61,6 +62,6 @@ func (w *Writer) addSkeleton(s *codec.Skeleton, delta []byte, baseID uint32, dep
 	var record wire.Writer
 	record.Uint(uint64(baseID))
 	id := w.append(skeletonBucket, codec.Pack(record, delta))
-	w.cache.skeletons.put(id, &skeleton{s, depth}, cap(s.Text))
+	w.cache.skeletons.put(id, &skeleton{s, baseID, depth}, cap(s.Text))
 	return id
 }

@@ -1,7 +1,9 @@
 package store
 
 import (
+	"cmp"
 	"encoding/binary"
+	"hash/crc32"
 
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
@@ -20,8 +22,9 @@ type Note struct {
 	Reason
 }
 
-// trailTable: run id, part, encoded entries -> nothing. The entries are in the
-// key, so none can ever replace another. A note can arrive before its run.
+// trailTable: run id, part, encoded entries -> nothing. The entries are in the key,
+// so none can ever replace another. A note can arrive before its run. Since format 2
+// an origin's texts are the value, which the next run's can repeat at no cost.
 const trailTable = "trails"
 
 const (
@@ -37,19 +40,38 @@ func (r *Reader) Notes(run *Run) []Reason { return r.reasons(idKey(run.ID)+noteP
 
 func (r *Reader) reasons(prefix string, skip int) []Reason {
 	var all []Reason
-	for key := range r.table(trailTable).Ascend(prefix, "") {
-		in := wire.NewReader(key[skip:])
-		all = append(all, readTrail(in)...)
-		kv.Must(in.Err(), trailTable, 0)
+	for key, value := range r.table(trailTable).Ascend(prefix, "") {
+		all = append(all, decodeTrail(key[skip:], value)...)
 	}
 	return all
 }
 
+func decodeTrail(key, value string) (trail []Reason) {
+	in, texts := wire.NewReader(key), wire.NewReader(value)
+	if value == "" {
+		trail = readTrail(in)
+	}
+	for texts.More() {
+		trail = append(trail, Reason{texts.Text(), texts.Text(), in.Int()})
+	}
+	kv.Must(cmp.Or(in.Err(), texts.Err()), trailTable, 0)
+	return trail
+}
+
+// originEntry has the times in the key, and a checksum in place of the texts.
+func originEntry(runID string, trail []Reason) (key, value string) {
+	out, texts := wire.Writer(idKey(runID)+originPart), wire.Writer(nil)
+	for _, reason := range trail {
+		out.Int(reason.Nanos)
+		texts.Text(reason.Source, reason.Text)
+	}
+	out.Uint32(crc32.ChecksumIEEE(texts))
+	return string(out), string(texts)
+}
+
 func (w *Writer) addTrail(runID string, trail []Reason) {
 	if len(trail) > 0 {
-		key := wire.Writer(idKey(runID) + originPart)
-		writeTrail(&key, trail)
-		w.table(trailTable).Put(string(key), "")
+		w.table(trailTable).Put(originEntry(runID, trail))
 	}
 }
 

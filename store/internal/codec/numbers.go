@@ -6,9 +6,9 @@ import (
 	"runlog/store/internal/wire"
 )
 
-// AppendNumbers appends numbers as their distances from a guess. ref is either
-// nil or as long as numbers. Numbers of like size move by like amounts, so each
-// size class has its own width: the median bit length of its distances.
+// AppendNumbers appends numbers as their distances from a guess. Numbers of like
+// size move by like amounts, so each size class has its own width: the median bit
+// length of its distances. ref may have any length.
 func AppendNumbers(dst []byte, numbers, ref []int64) []byte {
 	head := wire.Writer(dst)
 	// Series that climb are worth the byte that marks them.
@@ -46,7 +46,7 @@ func ReadNumbers(r *wire.Reader, ref []int64) []int64 {
 		n = r.UpTo(MaxSize)
 	}
 	in := bitReader{in: r.Rest()}
-	if n > 8*len(in.in) || ref != nil && n != len(ref) {
+	if n > 8*len(in.in) {
 		r.Fail()
 		return nil
 	}
@@ -83,7 +83,7 @@ func guess(numbers, ref []int64, i int, follow bool) (expected int64, class int)
 	if i > 0 {
 		before = numbers[i-1]
 	}
-	if ref == nil {
+	if i >= len(ref) {
 		if class = bits.Len64(uint64(before)); follow && class >= large {
 			return before, class
 		}

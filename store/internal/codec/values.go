@@ -18,9 +18,14 @@ type Values struct {
 // padding says that Numbers[index] is written with leading zeros.
 type padding struct{ index, zeros int }
 
-// Fits reports whether v can be stored as its distance from ref.
+// Fits reports whether each of the values has a counterpart in ref.
 func (v *Values) Fits(ref *Values) bool {
 	return ref != nil && len(ref.Numbers) == len(v.Numbers) && len(ref.uuids) == len(v.uuids)
+}
+
+// Gains reports whether v is clearly smaller as its distance from ref than alone.
+func (v *Values) Gains(ref *Values) bool {
+	return ref != nil && 8*len(v.Append(nil, ref)) < 7*len(v.Append(nil, nil))
 }
 
 // How a UUID is stored. Chef gives a run's id twice in each message.
@@ -30,13 +35,13 @@ const (
 	uuidAsBefore
 )
 
-// Append encodes v. ref is nil, or values that v Fits.
+// Append encodes v as its distance from ref, which may be nil.
 func (v *Values) Append(dst []byte, ref *Values) []byte {
 	w := wire.Writer(dst)
 	w.Len(len(v.uuids))
 	for i, id := range v.uuids {
 		switch {
-		case ref != nil && ref.uuids[i] == id:
+		case ref != nil && i < len(ref.uuids) && ref.uuids[i] == id:
 			w.Len(uuidAsInRef)
 		case i > 0 && v.uuids[i-1] == id:
 			w.Len(uuidAsBefore)

@@ -11,6 +11,9 @@ const (
 	manifestID = 0
 	// blockSize lets two blocks, with their keys and checksums, fill a 4 KiB page.
 	blockSize = 2016
+	// withDittos starts a block in which a value can stand for the one before. One
+	// of format 1 starts with a zero.
+	withDittos = "\x01"
 )
 
 // Open reads the manifest of a table that was stored with the checksum sum.
@@ -59,11 +62,17 @@ func decodeBlock(value string) ([]entry, error) {
 	entries := make([]entry, 0, 64)
 	ends := make([]int, 0, 256)
 	keys := make([]byte, 0, 2*blockSize)
+	dittos, text := r.Skip(withDittos), ""
 	for last := 0; r.More(); {
 		shared := keys[last:][:r.UpTo(len(keys)-last)]
 		last = len(keys)
 		keys = append(append(keys, shared...), r.Text()...)
-		entries, ends = append(entries, entry{value: r.Text()}), append(ends, len(keys))
+		if !dittos {
+			text = r.Text()
+		} else if n := r.UpTo(len(value)); n > 0 {
+			text = r.Take(n - 1)
+		}
+		entries, ends = append(entries, entry{value: text}), append(ends, len(keys))
 	}
 	all, start := string(keys), 0
 	for i, end := range ends {
@@ -153,16 +162,22 @@ func (t *Table) store(blocks []block, b block, newID func() uint32) []block {
 
 // encodeBlock encodes as many entries as fit in limit, and at least one.
 func encodeBlock(entries []entry, limit int) (value []byte, n int) {
-	w := make(wire.Writer, 0, 2*blockSize)
-	last := ""
+	w := append(make(wire.Writer, 0, 2*blockSize), withDittos...)
+	var last entry
 	for i, e := range entries {
-		size, shared := len(w), sharedPrefix(last, e.key)
+		size, shared := len(w), sharedPrefix(last.key, e.key)
 		w.Len(shared)
-		w.Text(e.key[shared:], e.value)
+		w.Text(e.key[shared:])
+		if e.value == last.value {
+			w.Len(0)
+		} else {
+			w.Len(len(e.value) + 1)
+			w = append(w, e.value...)
+		}
 		if len(w) > limit && i > 0 {
 			return w[:size], i
 		}
-		last = e.key
+		last = e
 	}
 	return w, len(entries)
 }

@@ -190,7 +190,7 @@ func whereInvalid(f frame.Frame, fault error) string {
 		return ""
 	}
 	syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(f.Data, new(json.RawMessage)))
-	if !ok || syntax.Offset >= int64(len(f.Data)) {
+	if !ok || !strings.HasPrefix(syntax.Error(), "invalid character") || syntax.Offset >= int64(len(f.Data)) && !endsInBracket(f.Data) {
 		return ""
 	}
 	return fmt.Sprintf(" (at byte %d: %v)", syntax.Offset, syntax)
@@ -205,6 +205,11 @@ func (r *fileReader) itemAmid(text *ansibleText, f frame.Frame, file string, clo
 		text.saw(it.message)
 	}
 	return it, known
+}
+
+// endsInBracket tells a wrong last byte, as after a trailing comma, from a message that is cut off.
+func endsInBracket(data []byte) bool {
+	return bytes.HasSuffix(data, []byte("}")) || bytes.HasSuffix(data, []byte("]"))
 }
 
 // item turns a frame into an item, and reports whether its format is a known one.

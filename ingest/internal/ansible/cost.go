@@ -17,8 +17,8 @@ func shared(text string) string {
 	return text
 }
 
-// valueCost is what one field of a result costs to take apart. A result that
-// comes as a string has not been counted with the message's values.
+// valueCost is what one field of a result costs to take apart. Over MQTT a result
+// can come as a string, which was not counted with the message's values.
 const valueCost = 32
 
 // spend pays for the runs and the actions that Assemble will make of the message.
@@ -28,8 +28,8 @@ func (m *message) spend(b *budget.Budget) error {
 		hosts[host] = true
 	}
 	for _, r := range m.results {
-		if hosts[r.host] = true; !b.Spend(valueCost * strings.Count(r.value.Raw, ",")) {
-			break
+		if hosts[r.host] = true; !r.isPosix() {
+			b.Spend(valueCost * strings.Count(r.value.Raw, ","))
 		}
 		for range 1 + r.value.Get("results.#").Int() {
 			b.Spend(budget.Large, r.name, r.name, r.source, r.play, r.taskID)

@@ -21,12 +21,12 @@ const (
 const (
 	base     = 16 << 20
 	perByte  = 8
-	greatest = 128 << 20
+	greatest = 64 << 20
 )
 
 // ErrSpent is the fault of a message whose records are over its budget.
 var ErrSpent = errors.New("the message has too many attributes, resources or results for its size: " +
-	"they are over the limit of 16 MiB plus 8 times the message, or 128 MiB in all")
+	"they are over the limit of 16 MiB plus 8 times the message, or 64 MiB in all")
 
 // Budget is what the records of one message may still cost. Nil is no limit.
 type Budget struct{ left int }

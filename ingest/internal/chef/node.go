@@ -109,7 +109,7 @@ func (b *branch) addLeaf(l level, path string, keys []string, value string) int 
 	if l != automaticLevel {
 		leaf.Kind, leaf.Level = store.Attribute, levelNames[l]
 	}
-	cost := budget.Cost(budget.Small, leaf.Name, leaf.Quoted)
+	cost := budget.Cost(budget.Small, leaf.Name, leaf.Quoted, leaf.Value)
 	b.leaves, b.cost = append(b.leaves, leaf), b.cost+cost
 	return cost
 }

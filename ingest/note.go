@@ -5,8 +5,17 @@ import (
 
 	"runlog/ingest/internal/frame"
 	"runlog/ingest/internal/own"
+	"runlog/internal/note"
 	"runlog/store"
 )
+
+// refuseForgedNote is for new input alone: a note that an archive holds stays.
+func refuseForgedNote(m *store.Message) error {
+	if n := recordIn[*store.Note](m); n != nil && note.Reserved(n.Reason.Source) {
+		return fmt.Errorf("a note cannot have the source %.40q: runlog: and gnt: are reserved", n.Reason.Source)
+	}
+	return nil
+}
 
 // Note adds reason to a run's trail. It is stored as a message, the way that
 // one from an export would be.

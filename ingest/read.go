@@ -215,6 +215,9 @@ func endsInBracket(data []byte) bool {
 // item turns a frame into an item, and reports whether its format is a known one.
 func (r *fileReader) item(f frame.Frame, file string, clock *clockWatch) (it item, known bool) {
 	m, err := r.decoder.decode(f, file)
+	if err == nil {
+		err = refuseForgedNote(m)
+	}
 	if err != nil {
 		data := f.Data[:min(len(f.Data), frame.MaxRejected)]
 		return item{rejection: &store.Rejection{Time: time.Now(), Place: fmt.Sprintf("%s:%d", file, f.Line),

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
-	"unicode"
 
 	"github.com/urfave/cli/v2"
 
 	"runlog/ingest"
+	"runlog/internal/note"
 	"runlog/query"
 	"runlog/report"
 	"runlog/store"
@@ -70,25 +70,14 @@ func runNote(c *call) error {
 // reason returns the note that the command line gives, without its time.
 func (c *call) reason() (store.Reason, error) {
 	r := store.Reason{Source: strings.TrimSpace(c.String("source")), Text: c.Args().First()}
-	source := strings.ToLower(inked(r.Source))
 	switch {
-	case inked(r.Text) == "":
+	case note.Blank(r.Text):
 		return r, usageError("the note is empty", "say why the run happened: runlog note 'CHG-1042: more workers'")
-	case c.IsSet("source") && source == "":
+	case c.IsSet("source") && note.Blank(r.Source):
 		return r, usageError("--source is empty", "leave it out for the source user")
-	case strings.HasPrefix(source, "runlog:"), strings.HasPrefix(source, "gnt:"):
+	case note.Reserved(r.Source):
 		return r, usageError(fmt.Sprintf("the source %q is reserved", r.Source), "only runlog and Ganeti themselves may start one with runlog: or gnt:")
 	}
 	r.Source = cmp.Or(r.Source, "user")
 	return r, nil
-}
-
-// inked returns the characters of s that a reader can see.
-func inked(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.In(r, unicode.Cc, unicode.Cf) {
-			return -1
-		}
-		return r
-	}, s)
 }

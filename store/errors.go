@@ -72,7 +72,7 @@ func explain(path string, err error) *Error {
 		return say("free some space, or raise the limit on a file's size, and try again; what was stored before is safe",
 			"cannot write the archive %s: %v", path, err)
 	case errors.As(err, &system):
-		return say("", "cannot use the archive %s: %v", path, system.Err)
+		return say("check the path, or name another with --db", "cannot use the archive %s: %v", path, system.Err)
 	}
 	return say("", "cannot use the archive %s: %v", path, err)
 }

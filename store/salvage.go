@@ -24,7 +24,8 @@ var salvagedBuckets = []string{messageBucket, skeletonBucket, metaBucket, listBu
 	orderTable, sourceTable, rejectedTable, secretTable, serialTable, cursorTable, lockTable, timelineTable, runTable, prunedTable}
 
 // Salvage searches every page of the archive's file for values. It refuses a
-// file that never was an archive, and one of a newer format.
+// file that never was an archive, and one of a newer format. A file of zeros, as a
+// hard reset can leave, is an archive of which all is lost.
 func (a *Archive) Salvage() (*Remains, error) {
 	file, ok := a.db.(*kv.File)
 	if !ok {
@@ -38,9 +39,10 @@ func (a *Archive) Salvage() (*Remains, error) {
 	if err := s.View(func(*Reader) error { return nil }); errors.As(err, new(newerFormat)) {
 		return nil, err
 	}
-	if !slices.ContainsFunc(salvagedBuckets, func(bucket string) bool { return len(found.Versions(bucket)) > 0 }) {
+	if !found.Blank && !slices.ContainsFunc(salvagedBuckets, func(bucket string) bool { return len(found.Versions(bucket)) > 0 }) {
 		if err := a.View(func(*Reader) error { return nil }); errors.Is(err, kv.ErrForeign) {
-			return nil, &Error{a.path + " is not a runlog archive, or nothing is left of it", "check --db and RUNLOG_DB; the file was not touched", err}
+			return nil, &Error{a.path + " is not a runlog archive, or nothing is left of it",
+				"the file was not touched; check --db and RUNLOG_DB, or move it away and start again with runlog ingest", err}
 		}
 	}
 	return s, nil

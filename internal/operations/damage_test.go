@@ -189,6 +189,20 @@ func TestASpoiltMetaPageUndoesOneCommit(t *testing.T) {
 	}
 }
 
+func TestTheHintsLeadOutOfAnArchiveOfZeros(t *testing.T) {
+	s, zeros, runs := newSite(t), strings.Repeat("\x00", 65536), join(steady(0, 2))
+	s.append(runs)
+	s.write(s.db, zeros)
+	s.says(s.exits(4, "ingest", s.log).stderr, "runlog check --repair")
+	s.says(s.run("check", "--repair"), "Rebuilt the archive from 0 messages")
+	s.run("ingest", s.log)
+	if s.holds(runs); s.read(s.db+".old") != zeros {
+		t.Error("the old file was not kept")
+	}
+	s.write(s.db, zeros+"something")
+	s.says(s.exits(4, "check", "--repair").stderr, "move it away and start again with runlog ingest")
+}
+
 func TestOtherFilesAreNotTouched(t *testing.T) {
 	s := newSite(t)
 	s.exits(4, "check")

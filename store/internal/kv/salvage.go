@@ -19,6 +19,8 @@ type Remains struct {
 	Last bool
 	// Mended counts the values in which a flipped bit was put right.
 	Mended int
+	// Blank says that the whole file could be read, and is zeros.
+	Blank bool
 
 	buckets  []string
 	versions map[address][]version
@@ -53,14 +55,17 @@ func (f *File) Salvage(buckets []string) (*Remains, error) {
 	if size == 0 {
 		return nil, ErrEmpty
 	}
-	data := make([]byte, size)
+	data, whole := make([]byte, size), true
 	for at := 0; at < len(data); at += pageSize {
 		// A page that the disk cannot read stays empty, like any other that is lost.
-		if _, err := file.ReadAt(data[at:min(at+pageSize, len(data))], int64(at)); errors.Is(err, io.EOF) {
+		_, err := file.ReadAt(data[at:min(at+pageSize, len(data))], int64(at))
+		if whole = whole && err == nil; errors.Is(err, io.EOF) {
 			break
 		}
 	}
-	return salvage(data, buckets), nil
+	r := salvage(data, buckets)
+	r.Blank = whole && len(bytes.TrimLeft(data, "\x00")) == 0
+	return r, nil
 }
 
 func salvage(data []byte, buckets []string) *Remains {

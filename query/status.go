@@ -29,12 +29,14 @@ type Status struct {
 	LastRejected *LastRejected `json:"last_rejected"`
 	// LostRestarts do not count for State.
 	LostRestarts []LostRestart `json:"lost_restarts,omitempty"`
-	// The rest is about files, so the caller fills it in. Error says why the
-	// archive could not be read.
+	// The rest is about files, so the caller fills it in. Error says why there
+	// is no answer.
 	Unread       []string `json:"unread"`
 	Archive      string   `json:"archive,omitempty"`
 	ArchiveBytes int64    `json:"archive_bytes"`
 	Error        string   `json:"error,omitempty"`
+	// ArchiveReadable goes with Error, unless the archive was not tried.
+	ArchiveReadable *bool `json:"archive_readable,omitempty"`
 	// OldDropIns are the installed drop-ins that are older than this program's, and
 	// OldDropInNodes the nodes whose last run such a drop-in recorded.
 	OldDropIns     []string `json:"old_drop_ins,omitempty"`

@@ -34,7 +34,9 @@ type exposition struct {
 func metrics(s query.Status) []byte {
 	e := &exposition{nodes: s.Nodes}
 	e.gauge("status", "The exit code of runlog status: 0 ok, 1 warning, 2 critical, 3 unknown.", int64(s.Code))
-	e.gauge("archive_readable", "Whether the archive could be read.", oneIf(s.Error == ""))
+	if s.Error == "" || s.ArchiveReadable != nil {
+		e.gauge("archive_readable", "Whether the archive could be read.", oneIf(s.Error == "" || *s.ArchiveReadable))
+	}
 	if s.Error != "" {
 		return e.out
 	}

@@ -164,6 +164,9 @@ func (p *page) statusTable(nodes []query.NodeStatus) {
 
 func statusRecords(s query.Status) [][]string {
 	records := [][]string{{"node", "tool", "state", "code", "reason", "last_run", "age_seconds", "last_success", "in_progress"}}
+	if s.Error != "" {
+		return append(records, []string{"", "", s.State, strconv.Itoa(s.Code), s.Error, "", "", "", ""})
+	}
 	for _, n := range s.Nodes {
 		records = append(records, []string{n.Node, n.Tool, n.State, strconv.Itoa(n.Code), n.Kind, orZero(n.LastRun).ID,
 			number(n.AgeSeconds), orZero(n.LastSuccess).ID, orZero(n.InProgress).ID})

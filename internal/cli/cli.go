@@ -7,6 +7,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"os"
 	"os/signal"
@@ -33,7 +34,9 @@ type command struct {
 	query bool
 	// failure, when it is not 0, is the exit code of every error but an exitStatus.
 	failure int
-	run     func(*call) error
+	// failed, if set, answers on standard output for such an error, given the arguments as typed.
+	failed func(c *call, args []string, err error)
+	run    func(*call) error
 }
 
 var commands []*command
@@ -68,6 +71,9 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	line, err := parseLine(args)
 	if err == nil {
 		err = newApp(c).Run(append([]string{"runlog"}, line.ordered()...))
+	}
+	if cmd := line.command; err != nil && cmd != nil && cmd.failed != nil && !errors.As(err, new(exitStatus)) && !isClosedPipe(err) {
+		cmd.failed(c, args, err)
 	}
 	return c.exit(line.command, err)
 }

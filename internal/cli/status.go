@@ -1,8 +1,11 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"os"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -19,7 +22,7 @@ const exitUnknown = 3
 
 func init() {
 	register(command{
-		name: "status", query: true, failure: exitUnknown,
+		name: "status", query: true, failure: exitUnknown, failed: statusFailed,
 		summary: "say whether Chef is healthy, for a monitoring system",
 		details: `The first line and the exit code are those of a monitoring plugin:
   0 ok        the last run succeeded within --max-age; a reboot is a success
@@ -58,10 +61,6 @@ func runStatus(c *call) (err error) {
 	}
 	status, err := c.status(limits)
 	if err != nil {
-		// A monitoring system reads only standard output. A person sees the error anyway.
-		if !isTerminal(c.stdout) {
-			_ = write(c.printer(), query.Status{State: "unknown", Code: exitUnknown, Error: err.Error()})
-		}
 		return err
 	}
 	if err := write(c.printer(), status); err != nil && !isClosedPipe(err) {
@@ -70,23 +69,66 @@ func runStatus(c *call) (err error) {
 	return exitStatus(status.Code)
 }
 
+// archiveFailure is an error that came once the archive was tried.
+type archiveFailure struct {
+	error
+	readable bool
+}
+
+func (f archiveFailure) Unwrap() error { return f.error }
+
+// statusFailed answers for a monitoring system, which reads only standard output. The
+// command line may be what is wrong, so the format is picked from it as typed.
+func statusFailed(c *call, args []string, err error) {
+	if isTerminal(c.stdout) {
+		return // a person sees the error
+	}
+	s := query.Status{State: "unknown", Code: exitUnknown, Error: err.Error()}
+	if f, ok := errors.AsType[archiveFailure](err); ok {
+		s.ArchiveReadable = &f.readable
+	}
+	write := (*report.Printer).Status
+	for i, arg := range args {
+		name, value, hasValue := strings.Cut(strings.TrimLeft(arg, "-"), "=")
+		if !hasValue && i+1 < len(args) {
+			value = args[i+1]
+		}
+		switch on := !hasValue || value != "false"; {
+		case !strings.HasPrefix(arg, "-"):
+		case name == "prometheus" && on:
+			write = (*report.Printer).Prometheus
+		case name == "json" && on:
+			c.output.Format = report.JSON
+		case name == "format" && slices.Contains([]report.Format{report.JSON, report.NDJSON, report.CSV}, report.Format(value)):
+			c.output.Format = report.Format(value)
+		}
+	}
+	_ = write(c.printer(), s) // the error is on its way to standard error
+}
+
 // status does not go through view: unread input is part of its answer, and a
 // warning as well would have cron send mail.
 func (c *call) status(limits query.StatusLimits) (s query.Status, err error) {
 	a, err := c.source()
 	if err != nil {
-		return s, err
+		return s, archiveFailure{err, false}
 	}
 	err = a.View(func(r *store.Reader) (err error) {
 		if err := c.learnSecrets(r); err != nil {
-			return err
+			return archiveFailure{err, true}
 		}
 		if s, err = query.New(r, c.scope).Status(limits); !c.IsSet("from") {
 			s.Unread, s.OldDropIns = ingest.Unread(r), setup.OldDropIns("/")
 		}
 		s.OldDropInNodes = oldDropInNodes(r, s.Nodes)
-		return err
+		if err != nil {
+			return archiveFailure{err, true}
+		}
+		return nil
 	})
+	if err != nil && !errors.As(err, new(archiveFailure)) {
+		err = archiveFailure{err, false}
+	}
 	if err != nil || c.IsSet("from") {
 		return s, err
 	}

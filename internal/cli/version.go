@@ -10,7 +10,7 @@ import (
 
 // Release is the version of runlog. It is in the source, not in a tag, so that
 // a commit alone decides the bytes of its packages.
-const Release = "0.1.0"
+const Release = "0.2.0"
 
 // commit is set by make dist. Any other build has what the go command recorded.
 var commit string

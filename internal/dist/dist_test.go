@@ -48,3 +48,12 @@ func TestManualHasEveryCommand(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAnUpgradeAsksForSetupAgain(t *testing.T) {
+	for args, asks := range map[string]bool{"configure 0.1.0": true, "2": true, "configure": false, "1": false, "abort-upgrade 0.3.0": false} {
+		out, err := exec.Command("sh", append([]string{"-c", string(afterInstall), "sh"}, strings.Fields(args)...)...).CombinedOutput()
+		if err != nil || strings.Contains(string(out), "run 'runlog setup' again") != asks {
+			t.Errorf("%s: %v, %q", args, err, out)
+		}
+	}
+}

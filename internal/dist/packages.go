@@ -1,6 +1,7 @@
 package main
 
 import (
+	_ "embed"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -10,8 +11,11 @@ import (
 	"runlog/internal/cli"
 )
 
-// The packages hold files and nothing else. With no script in them, installing
-// cannot touch Chef's config, and removing cannot touch the archive or the log.
+// afterInstall is the packages' only script, and it only speaks. So installing cannot
+// touch Chef's config, and removing cannot touch the archive or the log.
+//
+//go:embed after-install.sh
+var afterInstall []byte
 
 const description = `Which files did Chef change, and why
 runlog keeps every run of Chef on a node that has no Chef server, and
@@ -29,6 +33,7 @@ type nfpmConfig struct {
 	Description string            `json:"description"`
 	Recommends  []string          `json:"recommends"`
 	RPM         map[string]string `json:"rpm"`
+	Scripts     map[string]string `json:"scripts"`
 	Contents    []nfpmContent     `json:"contents"`
 }
 
@@ -82,7 +87,12 @@ func (r release) packages(t target, files []file) error {
 // stage writes the files where nfpm can read them, and returns its configuration's path.
 func (r release) stage(t target, format string, files []file) (string, error) {
 	config := nfpmConfig{Name: "runlog", Arch: t.arch, Version: cli.Release, Section: "admin", Maintainer: "runlog maintainers",
-		Description: description, Recommends: []string{"cron | cron-daemon", "logrotate"}, RPM: map[string]string{"buildhost": "localhost"}}
+		Description: description, Recommends: []string{"cron | cron-daemon | systemd", "logrotate"}, RPM: map[string]string{"buildhost": "localhost"}}
+	script := nfpmContent{Source: filepath.Join(r.work, "after-install.sh")}
+	if err := script.write(afterInstall, r.date); err != nil {
+		return "", err
+	}
+	config.Scripts = map[string]string{"postinstall": script.Source}
 	if format == "rpm" {
 		config.Recommends = []string{"crontabs", "logrotate"}
 		// An rpm removes only the folders that it lists.

@@ -150,7 +150,7 @@ func (s *survey) leads(v past.Shift, author past.Author) (leads []lead) {
 					leads = append(leads, lead{rank: rank(i < len(own), shiftWording(from)), value: &from})
 				}
 			}
-		} else if in, ok := find(s.DataBags, read.Name); ok && read.Kind == store.DataBagRead && s.keyChanged(read) {
+		} else if in, ok := past.Find(s.DataBags, read.Name); ok && read.Kind == store.DataBagRead && s.keyChanged(read) {
 			// An item's values are not on record, so none can show.
 			leads = append(leads, lead{rank: max(rank(i < len(own), evidence.Reword(led(read.Name+" ", past.ValueOf(in.Before)), led(read.Name+" ", past.ValueOf(in.After)))), rankNearbyShown), item: &in})
 		}
@@ -160,7 +160,11 @@ func (s *survey) leads(v past.Shift, author past.Author) (leads []lead) {
 		for _, h := range pick.All(hunks, func(h past.Hunk) bool { return h.Bearing >= past.Near }) {
 			library := folderOf(file) == "libraries" && file != author.Write().At.File
 			direct := h.Bearing == past.Upon && (!library || calls(own, file))
-			leads = append(leads, lead{rank: rank(direct, evidence.Reword(h.Old, h.New)), hunk: &h, library: library})
+			l := lead{rank: rank(direct, evidence.Reword(h.Old, h.New)), hunk: &h, library: library}
+			// Any code may use a library's constant, but a stranger's needs some sign of it.
+			if l.rank > rankNearby || len(lines.Now) > 0 || cookbookOf(file) == cookbookOf(author.Write().At.File) {
+				leads = append(leads, l)
+			}
 		}
 	}
 	slices.SortStableFunc(leads, func(a, b lead) int { return strings.Compare(a.place(), b.place()) })
@@ -261,7 +265,7 @@ func (s *survey) upgraded(cookbook string) bool {
 
 // keyChanged reports whether the part of a changed item that was read differs.
 func (s *survey) keyChanged(read store.Read) bool {
-	in, _ := find(s.DataBags, read.Name)
+	in, _ := past.Find(s.DataBags, read.Name)
 	if in.Before == nil || in.After == nil || read.Key == "" {
 		return true
 	}
@@ -282,7 +286,7 @@ func (s *survey) loadedOrNot(a past.Author) (Cause, bool) {
 		return Cause{}, false
 	}
 	if file.Recipe == "" { // the attributes of a cookbook that came or went, unless the file itself did
-		_, edited := find(s.Files, file.File)
+		_, edited := past.Find(s.Files, file.File)
 		cause, ok := runListCause(s)
 		return cause, ok && !edited
 	}

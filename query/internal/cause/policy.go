@@ -19,7 +19,7 @@ const oddsPolicy = 6
 // locks returns the locks of the two runs' revisions, each nil unless it is at hand
 // and the revision changed.
 func (s *survey) locks() (before, after *store.Lock) {
-	if in, ok := find(s.Policy, "revision"); ok && in.Before != nil && in.After != nil {
+	if in, ok := past.Find(s.Policy, "revision"); ok && in.Before != nil && in.After != nil {
 		return policy.Lock(s.After.Past.R, in.Before.Value), policy.Lock(s.After.Past.R, in.After.Value)
 	}
 	return nil, nil
@@ -37,7 +37,7 @@ func policyRevision(c *comparison) []suspect {
 }
 
 func revisionCause(s *survey) (Cause, bool) {
-	in, ok := find(s.Policy, "revision")
+	in, ok := past.Find(s.Policy, "revision")
 	before, after, name := past.ValueOf(in.Before), past.ValueOf(in.After), past.ValueOf(s.After.Inputs().Find(store.Policy, "name"))
 	return Cause{Kind: kindPolicy, Policy: name, Before: jsonString(before), After: jsonString(after),
 		Summary: fmt.Sprintf("policy %s went from revision %.10s to %.10s", name, before, after)}, ok && before != "" && after != ""
@@ -45,7 +45,7 @@ func revisionCause(s *survey) (Cause, bool) {
 
 // pinned reports whether the policy proves that the resource's cookbook was not edited.
 func pinned(c *comparison) bool {
-	if _, revised := find(c.Policy, "revision"); !revised {
+	if _, revised := past.Find(c.Policy, "revision"); !revised {
 		return policy.Of(c.Past.R, c.Run).Revision != ""
 	}
 	before, after := c.locks()

@@ -30,7 +30,7 @@ func (c *comparison) reaching() []party {
 
 // newlyLoaded reports whether the earlier run did not have the resource's recipe.
 func (c *comparison) newlyLoaded() bool {
-	in, ok := find(c.Recipes, c.recipe.String())
+	in, ok := past.Find(c.Recipes, c.recipe.String())
 	return c.fresh && ok && in.Before == nil
 }
 
@@ -42,7 +42,7 @@ func (c *comparison) recipeReads(kind store.InputKind) (reads []string) {
 	}
 	if c.detailed(store.HookWrites) {
 		for _, r := range slices.Concat(c.recipeOwnReads(c.Before), c.recipeOwnReads(c.After)) {
-			_, changed := find(c.DataBags, r.Name)
+			_, changed := past.Find(c.DataBags, r.Name)
 			if kind == store.RecipeAttributes && r.Kind == store.AttributeRead || kind == store.RecipeDataBags && changed && c.keyChanged(r) {
 				reads = append(reads, r.Name)
 			}

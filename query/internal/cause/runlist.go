@@ -85,7 +85,7 @@ func runListed(c *comparison) []suspect {
 	// A recipe that came or went took with it a resource that fills this one.
 	filled := slices.ContainsFunc(c.parties, func(p party) bool {
 		recipe, _ := p.any().Recipe()
-		_, moved := find(c.Recipes, recipe.String())
+		_, moved := past.Find(c.Recipes, recipe.String())
 		return p.filler && moved
 	})
 	switch {

@@ -2,7 +2,6 @@ package cause
 
 import (
 	"slices"
-	"strings"
 
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/past"
@@ -52,16 +51,8 @@ func entryKeys(v past.Shift) []string {
 
 // versions returns a cookbook's version in the two runs, if it changed.
 func (s *survey) versions(cookbook string) (before, after string, changed bool) {
-	in, ok := find(s.Cookbooks, cookbook)
+	in, ok := past.Find(s.Cookbooks, cookbook)
 	return past.ValueOf(in.Before), past.ValueOf(in.After), ok && in.Before != nil && in.After != nil
-}
-
-func find(changes []store.InputChange, name string) (store.InputChange, bool) {
-	i, found := slices.BinarySearchFunc(changes, name, func(in store.InputChange, name string) int { return strings.Compare(in.Name, name) })
-	if !found {
-		return store.InputChange{}, false
-	}
-	return changes[i], true
 }
 
 // shownValues says where in a run the changed values show. A value that plainly

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tidwall/gjson"
+
 	"runlog/store"
 )
 
@@ -52,9 +54,49 @@ func sameLeaf(a, b *store.Leaf) bool {
 	return a == b || a != nil && b != nil && a.Value == b.Value && a.Digest == b.Digest
 }
 
-// Author returns who made a leaf differ at a moment: a winner that is new or has
-// another value, or else the old winner, which went away.
+// Author returns who made a leaf differ at a moment. One that added the same to a
+// list in both runs only passed on the difference.
 func (d *Delta) Author(path string, at Point) (Author, bool) {
+	before, after := d.Writes()
+	a, found := d.lastAuthor(path, at)
+	for found && a.Now != nil && a.Then != nil {
+		then, isList := alteration(before, path, *a.Then)
+		if now, _ := alteration(after, path, *a.Now); !isList || !maps.Equal(then, now) {
+			break
+		}
+		earlier, ok := d.lastAuthor(path, Point{a.Then.Index, a.Now.Index})
+		if !ok {
+			break
+		}
+		a = earlier
+	}
+	return a, found
+}
+
+// alteration returns how many of each element a write added to a list, or took from it.
+func alteration(o *store.Origins, path string, c store.Cover) (elements map[string]int, isList bool) {
+	found, _ := valueAt(o, path, c.Index)
+	for _, earlier := range o.Covers(path, c.Index) {
+		if c.Kind == store.Altered && earlier.Live && earlier.Level == c.Level {
+			found = earlier.Leaf.Value
+		}
+	}
+	if c.Leaf == nil || c.Source != "" || !strings.HasPrefix(c.Leaf.Value, "[") || !strings.HasPrefix(found, "[") {
+		return nil, false
+	}
+	elements = map[string]int{}
+	for sign, list := range map[int]string{-1: found, 1: c.Leaf.Value} {
+		for _, e := range gjson.Parse(list).ForEach {
+			elements[e.Raw] += sign
+		}
+	}
+	maps.DeleteFunc(elements, func(_ string, n int) bool { return n == 0 })
+	return elements, true
+}
+
+// lastAuthor returns a winner that is new or has another value, or else the old
+// winner, which went away.
+func (d *Delta) lastAuthor(path string, at Point) (Author, bool) {
 	before, after := d.Writes()
 	if before == nil {
 		return Author{}, false

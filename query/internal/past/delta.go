@@ -165,3 +165,12 @@ func (d *Delta) Covered(path string) (indexes []int) {
 	}
 	return indexes
 }
+
+// Find returns the change of a name, among changes of one kind.
+func Find(changes []store.InputChange, name string) (store.InputChange, bool) {
+	i, found := slices.BinarySearchFunc(changes, name, func(in store.InputChange, name string) int { return strings.Compare(in.Name, name) })
+	if !found {
+		return store.InputChange{}, false
+	}
+	return changes[i], true
+}

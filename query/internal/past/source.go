@@ -37,13 +37,13 @@ type Hunk struct {
 // Hunks returns how a changed file was edited, and how each hunk bears on some of
 // its lines. known is false when the edit is not on record.
 func (d *Delta) Hunks(file string, lines Lines) (hunks []Hunk, known bool) {
-	i, found := slices.BinarySearchFunc(d.Files, file, func(in store.InputChange, file string) int { return strings.Compare(in.Name, file) })
-	if !found || d.Files[i].Before == nil || d.Files[i].After == nil {
+	in, found := Find(d.Files, file)
+	if !found || in.Before == nil || in.After == nil {
 		return nil, false
 	}
 	edits, cached := d.edits[file]
 	if !cached {
-		edits = d.After.Past.R.Edits(file, d.Files[i].Before.Value, d.Files[i].After.Value)
+		edits = d.After.Past.R.Edits(file, in.Before.Value, in.After.Value)
 		d.edits[file] = edits
 	}
 	for n, e := range edits {
@@ -177,6 +177,9 @@ func (d *Delta) GitLog(origin string) string {
 	holding, file := kind+"s", name+".*"
 	switch cookbook, rest, _ := strings.Cut(FileOf(origin), "/"); {
 	case name == "":
+		if _, edited := Find(d.Files, FileOf(origin)); !edited {
+			return ""
+		}
 		holding, file = "cookbook["+cookbook+"]", rest
 	case kind == "json":
 		holding, file = kind, ""

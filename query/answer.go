@@ -193,8 +193,10 @@ type Cause struct {
 	// the resource, and ThroughAt where each is written.
 	Through   []string `json:"through,omitempty"`
 	ThroughAt []string `json:"through_at,omitempty"`
-	// Diff is the edit of the cookbook's file itself.
-	Diff string `json:"diff,omitempty"`
+	// Diff is the edit of the cookbook's file itself. Where the drop-in kept that
+	// back, Withheld says why: sensitive, blocked, secret, binary, size or unused.
+	Diff     string `json:"diff,omitempty"`
+	Withheld string `json:"diff_withheld,omitempty"`
 	// GitLog is the command that lists the commits behind the edit.
 	GitLog string `json:"git_log,omitempty"`
 	// Edited is when the file was changed outside the tool, for drift.

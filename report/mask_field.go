@@ -37,7 +37,7 @@ func treatmentOf(owner, field string) treatment {
 		"Status", "LastStatus", "State", "Ending", "Kind", "Certainty", "Change", "Timing", "Class",
 		"Type", "Action", "Module", "Path", "Files", "Source", "SourceLine", "OuterSourceLine", "OfLine", "Topic",
 		"Cookbook", "CookbookVersion", "Version", "Identifier", "Commit", "Recipe", "RunList", "Item", "List", "Via",
-		"Attribute", "Related", "Property", "Server", "Uncorrected", "Level", "Origin", "Through", "ThroughAt", "ReadIn", "GitLog", "DataBag",
+		"Attribute", "Related", "Property", "Server", "Uncorrected", "Level", "Origin", "Through", "ThroughAt", "ReadIn", "GitLog", "Withheld", "DataBag",
 		"Policy", "Policies", "Group", "Revision", "OtherRevisions", "Candidates", "Also",
 		"OldDropIns", "OldDropInNodes", "Archive", "Place", "OldFile", "InFiles", "Unsearched":
 		return asName

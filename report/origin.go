@@ -26,10 +26,27 @@ func whereabouts(c query.Cause) (lines []labelled) {
 		}
 		lines, label = append(lines, labelled{label, attribute}), ""
 	}
+	if c.Withheld != "" {
+		lines = append(lines, labelled{"edit", "its text is not logged, as " + whyWithheld(c.Withheld)})
+	}
 	if c.GitLog != "" {
 		lines = append(lines, labelled{"commits", c.GitLog})
 	}
 	return lines
+}
+
+func whyWithheld(reason string) string {
+	switch reason {
+	case "sensitive":
+		return "the file declares or makes a sensitive resource"
+	case "blocked":
+		return "the file sets a blocked attribute"
+	case "secret":
+		return "it may hold a secret"
+	case "size":
+		return "it is too large"
+	}
+	return "the file is " + reason
 }
 
 // origin writes a cause's whereabouts below it. Those of a notifier's are indented with it.

@@ -52,7 +52,7 @@ func TestPatternsOfRealCookbooks(t *testing.T) {
 		{"plain-false-notifier", "/etc/lb.conf", "attribute certain app.port", "attribute likely app.port"},
 		{"plain-resource-upgrade", "/etc/lib.conf", "cookbook certain lib lib/templates/lib.conf.erb", "cookbook likely lib"},
 		{"plain-sensitive-bump", "/etc/daemon.conf", "attribute likely app.tint\nattribute certain app.tint",
-			"attribute possible app.tint\nattribute likely app.tint"},
+			"attribute likely app.tint\nattribute likely app.tint"},
 		{"plain-sibling", "/etc/cron.d/backup", "attribute certain acme.admin_email", "attribute possible acme.admin_email"},
 		{"shared-file-drift", "/etc/daemon.conf", "drift certain", "drift certain"},
 		{"unread-attribute", "/etc/pool.conf", "cookbook likely app app/libraries/sizing.rb", ""},

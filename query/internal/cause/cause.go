@@ -33,6 +33,7 @@ type Cause struct {
 	Through   []string
 	ThroughAt []string
 	Diff      string
+	Withheld  string
 	GitLog    string
 	Edited    *time.Time
 	Of        string

@@ -1,6 +1,7 @@
 package cause
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -74,4 +75,19 @@ func overwritten(c *comparison) (Cause, bool) {
 		cause.Evidence += ", and names the path"
 	}
 	return cause, true
+}
+
+// withWritersOrigin leads on from a package or a command that overwrote the file,
+// to the edit that set it off.
+func (x *Explainer) withWritersOrigin(c *comparison, chain []int, cause Cause) Cause {
+	writer := c.found.Writer
+	if !writer.Found() || writer.Step() == nil || len(chain) >= maxChain || !slices.Equal(cause.By, []string{writer.Resource()}) {
+		return cause
+	}
+	why := x.explain(writer, append(slices.Clip(chain), c.Index)).Causes[0]
+	if why.Origin == "" || why.Certainty == possible {
+		return cause
+	}
+	cause.Origin, cause.Level, cause.Diff, cause.GitLog = why.Origin, why.Level, why.Diff, why.GitLog
+	return cause.adding(", as " + cmp.Or(why.Bare, why.Summary))
 }

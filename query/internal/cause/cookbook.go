@@ -76,6 +76,8 @@ func releaseOdds(c *comparison, cookbook string) float64 {
 	switch own := cookbook == c.recipe.Cookbook; {
 	case own && (c.variablesRevalued() || c.fresh && len(c.parties) > 1 && c.parties[1].then.Found()):
 		return oddsAfar // such values, and such lists of children, mostly come from data bags
+	case own && c.blind() && c.Sensitive() && !c.fresh && !past.Removes(c.Action()):
+		return oddsRelease / 3.0 // a sensitive file mostly holds a value of a data bag
 	case own && c.blind() && len(c.declared.Lines) == 0 && !c.fresh && !past.Removes(c.Action()):
 		return oddsRelease / 2
 	case own && !provider && len(c.parties) > 1 && !c.handedIn() && c.reportsProperties():

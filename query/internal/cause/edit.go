@@ -116,7 +116,7 @@ func (s *survey) editCause(files []string, hunks []past.Hunk) Cause {
 	var sections []string
 	for i, h := range hunks {
 		if i == 0 {
-			cause.Origin = h.Place.String()
+			cause.Origin, cause.Withheld = h.Place.String(), h.Withheld
 		}
 		if len(sections) < maxSections && !slices.Contains(sections, h.Diff) && h.Bearing >= hunks[0].Bearing {
 			sections = append(sections, h.Diff)

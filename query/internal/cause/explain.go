@@ -116,6 +116,7 @@ func (x *Explainer) own(s past.Sighting, chain []int) Explanation {
 	}
 	disturbed := disturbance(c)
 	if len(disturbed) > 0 && !c.wantsOtherwise() {
+		disturbed[0] = x.withWritersOrigin(c, chain, disturbed[0])
 		return Explanation{disturbed, c.base}
 	}
 	causes := decide(c)

@@ -181,12 +181,15 @@ func entryNames(c *comparison, s suspect) (own, other bool) {
 	return false, other
 }
 
+func isSwitch(value string) bool {
+	return slices.Contains([]string{"", "null", "true", "false", "{}"}, value)
+}
+
 // fit returns the odds that a value whose text does not show made the lines that
 // nothing else accounts for. A switch adds or removes lines without showing; a
 // string or a number that a template prints would show.
 func fit(s suspect, rest []evidence.Line) float64 {
 	before, after := s.shift.Old, s.shift.New
-	isSwitch := func(v string) bool { return slices.Contains([]string{"", "null", "true", "false", "{}"}, v) }
 	isNumber := func(v string) bool { return past.Plain(v) != "" && past.Plain(v)[0]-'0' <= 9 }
 	on := after == "true" || after == "{}"
 	switch {

@@ -146,8 +146,12 @@ func (s *survey) leads(v past.Shift, author past.Author) (leads []lead) {
 		seen[read] = true
 		if read.Kind == store.AttributeRead {
 			for _, from := range s.Moved(read.Name, pointOf(author)) {
+				l := lead{rank: rank(i < len(own), shiftWording(from)), value: &from}
+				if (author.Now == nil || author.Then == nil) && isSwitch(from.Old) && isSwitch(from.New) {
+					l.rank = max(l.rank, rankNearbyShown) // it reads as the condition of a write that came or went
+				}
 				if from.Name != v.Name {
-					leads = append(leads, lead{rank: rank(i < len(own), shiftWording(from)), value: &from})
+					leads = append(leads, l)
 				}
 			}
 		} else if in, ok := past.Find(s.DataBags, read.Name); ok && read.Kind == store.DataBagRead && s.keyChanged(read) {
@@ -155,14 +159,15 @@ func (s *survey) leads(v past.Shift, author past.Author) (leads []lead) {
 			leads = append(leads, lead{rank: max(rank(i < len(own), evidence.Reword(led(read.Name+" ", past.ValueOf(in.Before)), led(read.Name+" ", past.ValueOf(in.After)))), rankNearbyShown), item: &in})
 		}
 	}
-	for file, lines := range s.linesOf(author, own, earlier) {
+	ownLines := s.linesOf(author, own)
+	for file, lines := range s.linesOf(author, slices.Concat(own, earlier)) {
 		hunks, _ := s.Hunks(file, lines)
-		for _, h := range pick.All(hunks, func(h past.Hunk) bool { return h.Bearing >= past.Near }) {
+		ownHunks, _ := s.Hunks(file, ownLines[file])
+		for i, h := range hunks {
 			library := folderOf(file) == "libraries" && file != author.Write().At.File
-			direct := h.Bearing == past.Upon && (!library || calls(own, file))
-			l := lead{rank: rank(direct, evidence.Reword(h.Old, h.New)), hunk: &h, library: library}
+			l := lead{rank: rank(ownHunks[i].Bearing == past.Upon, evidence.Reword(h.Old, h.New)), hunk: &h, library: library}
 			// Any code may use a library's constant, but a stranger's needs some sign of it.
-			if l.rank > rankNearby || len(lines.Now) > 0 || cookbookOf(file) == cookbookOf(author.Write().At.File) {
+			if h.Bearing >= past.Near && (l.rank > rankNearby || len(lines.Now) > 0 || cookbookOf(file) == cookbookOf(author.Write().At.File)) {
 				leads = append(leads, l)
 			}
 		}
@@ -178,10 +183,6 @@ func (l lead) place() string {
 	return l.hunk.Place.File
 }
 
-func calls(reads []store.Read, library string) bool {
-	return slices.ContainsFunc(reads, func(r store.Read) bool { return r.Kind == store.LibraryCall && r.Name == library })
-}
-
 func shiftWording(v past.Shift) evidence.Wording {
 	if v.Before != nil && v.After != nil {
 		return evidence.Reword(v.Old, v.New)
@@ -191,21 +192,19 @@ func shiftWording(v past.Shift) evidence.Wording {
 }
 
 // readsOf returns what a write's own statement read in the two runs, and what had
-// been read before it in the same file or resource.
+// been read before it in the same file or resource, other than for another write.
 func (s *survey) readsOf(a past.Author) (own, earlier []store.Read) {
-	if a.Now != nil {
-		own, earlier = a.Now.Reads, s.After.Trace().Earlier(a.Now.Index)
-	}
-	if a.Then != nil {
-		own, earlier = slices.Concat(own, a.Then.Reads), append(earlier, s.Before.Trace().Earlier(a.Then.Index)...)
-	}
-	// A write that is in only one run depends on a condition or a loop, which both read.
-	if w := a.Write(); a.Now == nil || a.Then == nil {
-		for _, v := range [...]*past.View{s.Before, s.After} {
-			if f := v.Trace().Origins().File(w.Loading); f != nil && w.Step == store.NoStep {
-				earlier = append(earlier, pick.All(f.Reads, func(r store.Read) bool { return r.At.File != w.At.File || r.At.Line <= w.At.Line })...)
-			}
+	for i, v := range [...]*past.View{s.Before, s.After} {
+		c := [...]*store.Cover{a.Then, a.Now}[i]
+		var reads []store.Read
+		if c != nil {
+			own, reads = append(own, c.Reads...), v.Trace().Earlier(c.Index)
 		}
+		// A write that is in only one run depends on a condition or a loop, which both read.
+		if w, f := a.Write(), v.Trace().Origins().File(a.Write().Loading); c == nil && f != nil && w.Step == store.NoStep {
+			reads = pick.All(f.Reads, func(r store.Read) bool { return r.At.File != w.At.File || r.At.Line <= w.At.Line })
+		}
+		earlier = append(earlier, pick.All(reads, func(r store.Read) bool { return !v.WritesAt(r.At) })...)
 	}
 	slices.Reverse(earlier) // the nearest first
 	return own, earlier
@@ -213,7 +212,7 @@ func (s *survey) readsOf(a past.Author) (own, earlier []store.Read) {
 
 // linesOf returns the lines of the changed files that a write stands on or calls.
 // A library's constants can be used from anywhere.
-func (s *survey) linesOf(a past.Author, own, earlier []store.Read) map[string]past.Lines {
+func (s *survey) linesOf(a past.Author, reads []store.Read) map[string]past.Lines {
 	spots := spots{}
 	for _, in := range s.Files {
 		if folderOf(in.Name) == "libraries" {
@@ -226,7 +225,7 @@ func (s *survey) linesOf(a past.Author, own, earlier []store.Read) map[string]pa
 			spots.add(c.Via, then)
 		}
 	}
-	for _, r := range slices.Concat(own, earlier) {
+	for _, r := range reads {
 		if r.Kind == store.LibraryCall {
 			spots.add(store.Place{File: r.Name, Line: r.Def}, true)
 			spots.add(store.Place{File: r.Name, Line: r.Def}, false)
@@ -246,7 +245,7 @@ func (s *survey) followLead(l lead, derived root, seen past.Point, depth int) ro
 	case l.library || s.upgraded(cookbookOf(l.hunk.Place.File)):
 		r.Cause = s.editCause([]string{l.hunk.Place.File}, []past.Hunk{*l.hunk})
 	default:
-		derived.Origin, derived.Diff = l.hunk.Place.String(), l.hunk.Diff
+		derived.Origin, derived.Diff, derived.Withheld = l.hunk.Place.String(), l.hunk.Diff, l.hunk.Withheld
 		return derived
 	}
 	r.Cause = r.through(derived.Attribute, derived.Origin)

@@ -91,6 +91,10 @@ func suffices(c *comparison, s suspect) bool {
 	if s.link < around || s.guessed {
 		return false
 	}
+	// An edit that is merely nearby may be of something that the resource never uses.
+	if len(s.hunks) > 0 && s.link < direct {
+		return evidence.Reword(s.hunks[0].Old, s.hunks[0].New).Makes(slices.Concat(c.effect.Lines, c.declared.Lines))
+	}
 	if s.shift == nil || s.tie.Shows() || s.link == direct {
 		return true
 	}

@@ -100,14 +100,8 @@ func (c *comparison) recipeOwnReads(v *past.View) (reads []store.Read) {
 		}
 	}
 	for _, file := range slices.Sorted(maps.Keys(upTo)) {
-		written := map[store.Place]bool{}
-		for _, w := range o.Writes {
-			if w.Loading == file {
-				written[w.At] = true
-			}
-		}
 		for _, r := range cmp.Or(o.File(file), &store.LoadedFile{}).Reads {
-			if r.At.File != file || r.At.Line <= upTo[file] && !written[r.At] {
+			if r.At.File != file || r.At.Line <= upTo[file] && !v.WritesAt(r.At) {
 				reads = append(reads, r)
 			}
 		}

@@ -21,6 +21,17 @@ func (v *View) Origins(hook string) *store.Origins {
 	return v.Trace().Origins()
 }
 
+// WritesAt reports whether a line of code wrote an attribute.
+func (v *View) WritesAt(at store.Place) bool {
+	if o := v.Origins(store.HookWrites); v.writing == nil && o != nil {
+		v.writing = map[store.Place]bool{}
+		for _, w := range o.Writes {
+			v.writing[w.At] = w.At.File != ""
+		}
+	}
+	return v.writing[at]
+}
+
 // Point is a moment in two runs: how many attribute writes had happened in the
 // earlier and in the later. A read sees only those.
 type Point struct{ Before, After int }

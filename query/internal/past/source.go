@@ -30,8 +30,8 @@ type Hunk struct {
 	// Place is its line in the file as it is now, where that is known.
 	Place store.Place
 	// Old and New are its text, and Diff the part of the file's diff that has it.
-	// They are "" where the drop-in kept the text back.
-	Old, New, Diff string
+	// They are "" where the drop-in kept the text back, and Withheld says why.
+	Old, New, Diff, Withheld string
 }
 
 // Hunks returns how a changed file was edited, and how each hunk bears on some of
@@ -60,7 +60,7 @@ func (d *Delta) Hunks(file string, lines Lines) (hunks []Hunk, known bool) {
 		}
 		old, current := diffLines(e.Diff)
 		for _, h := range e.Hunks {
-			hunk := Hunk{Place: store.Place{File: file, Line: h.New.Line}, Old: old.text(h.Old), New: current.text(h.New)}
+			hunk := Hunk{Place: store.Place{File: file, Line: h.New.Line}, Old: old.text(h.Old), New: current.text(h.New), Withheld: e.Withheld}
 			if hunk.Diff = current.section(h.New); hunk.Diff == "" {
 				hunk.Diff = old.section(h.Old)
 			}

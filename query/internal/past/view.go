@@ -25,6 +25,7 @@ type View struct {
 	holders          []int
 	children         [][]int
 	neighbours       []*store.Run
+	writing          map[store.Place]bool
 }
 
 // Machine returns the machine that made the run.

@@ -25,7 +25,7 @@ type loss struct {
 }
 
 func lossWarning(file string) string {
-	return file + " was replaced, and the old file is nowhere near it: runs that it gained since the last ingest are missing"
+	return file + " was replaced, and the old file is nowhere near it: any run that it gained since the last ingest is missing"
 }
 
 const lossAdvice = "; if rotation moves it to another folder, name that once: runlog ingest FOLDER"

@@ -91,6 +91,8 @@ func (q *Query) addWhatFollowed(out *Change, resources []past.Known, last past.S
 	now := m.Entry(&store.Action{Type: k.Type, Name: k.Name, Path: k.Path})
 	if f := now.Unrecorded(last); f.Found() {
 		say("its content changed %s; run %s found it so, and left it", unrecordedWhen(f), words.Run(f.Run))
+	} else if before := changedInGap(resources, last, now); before.Found() {
+		say("its content is not as run %s left it; runs since then have been pruned or lost, and one may have changed it", words.Run(before.Run))
 	}
 	if now.Standing() == past.Dropped {
 		say("the last full run, %s, does not manage it", words.Run(m.LastFull()[0]))
@@ -107,6 +109,26 @@ func (q *Query) addWhatFollowed(out *Change, resources []past.Known, last past.S
 	case s.Action().Status == store.Unprocessed:
 		say("run %s failed before it got there", words.Run(s.Run))
 	}
+}
+
+// changedInGap returns the last change, or else the first run's action, if the content
+// is another by now and runs are missing in between.
+func changedInGap(resources []past.Known, last past.Sighting, now past.Entry) past.Sighting {
+	m := resources[0].Machine
+	if !now.By.Found() || !m.Pruned(time.Time{}, now.By.Start) {
+		return past.Sighting{}
+	}
+	if !last.Found() {
+		for run := range pick.Some(m.Since(time.Time{}), 1, (*store.Run).Converged) {
+			last = lastOf(resources, now.By.Past.View(run), past.Sighting.Converged)
+		}
+	}
+	if last.Found() && m.Pruned(last.Start, now.By.Start) {
+		if was, is := last.Left().Get("checksum"), now.State.Get("checksum"); was != "" && is != "" && past.Differs("checksum", was, is) {
+			return last
+		}
+	}
+	return past.Sighting{}
 }
 
 func unrecordedWhen(f past.Finding) string {

@@ -113,6 +113,7 @@ func TestALogOutOfReachLeavesAGap(t *testing.T) {
 			s.append(next)
 		}
 		s.ingestsQuietly(s.log)
+		s.says(s.run("why", "/etc/motd"), "its content is not as run 00000000 left it; runs since then have been pruned or lost")
 		s.append(converge("n1", 3, nil, file("/etc/motd", "edited", "b")))
 		s.ingestsQuietly(s.log)
 		s.run("check")

@@ -61,6 +61,7 @@ func TestWhyAgainstKnownCauses(t *testing.T) {
 		{"another plain", "dropin/mixed", func(int) bool { return false }, 0.85},
 		{"drop-in", "dropin/mixed", func(int) bool { return true }, 0.99},
 		{"drop-in in some runs", "dropin/mixed", func(run int) bool { return run%5 < 3 }, 0.85},
+		{"idioms", "idioms", func(int) bool { return true }, 1},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			run := 0
@@ -82,6 +83,21 @@ func TestWhyAgainstKnownCauses(t *testing.T) {
 				t.Errorf("confident of %.0f%% of the changes, want %.0f%%", 100*share, 100*c.confident)
 			}
 		})
+	}
+}
+
+func TestEveryIdiomLeadsToItsLine(t *testing.T) {
+	db := archiveOf(t, fixture("idioms/data-collector.json.gz"))
+	for _, line := range fixtureLines(t, "idioms/causes.jsonl") {
+		var row struct {
+			RunID   string `json:"run_id"`
+			Path    string
+			Origins []string
+		}
+		if err := json.Unmarshal(line, &row); err != nil {
+			t.Fatal(err)
+		}
+		wantEqual(t, row.Path+" in "+row.RunID, runlogJSON[query.Change](t, db, "why", row.Path, "--run", row.RunID).Causes[0].Origin, row.Origins[0])
 	}
 }
 

@@ -129,8 +129,9 @@ func editedCookbook(c *comparison, cookbook string, spots spots) (s suspect, ok 
 	var bestHunks []past.Hunk
 	for _, file := range c.files[cookbook] {
 		r, hunks := c.refined(file, c.reachOf(file), spots)
-		if len(hunks) > 0 && r.link >= around && evidence.Reword(hunks[0].Old, hunks[0].New).Makes(c.effect.Lines) {
-			r.odds = max(r.odds, oddsUpon) + 1
+		if len(hunks) > 0 && (r.link >= around || r.link == loose && folderOf(file) == "libraries") &&
+			evidence.Reword(hunks[0].Old, hunks[0].New).Makes(c.effect.Lines) {
+			r.link, r.odds = max(r.link, around), max(r.odds, oddsUpon)+1
 		}
 		switch {
 		case r.link == unrecorded:

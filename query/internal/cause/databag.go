@@ -7,6 +7,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"runlog/query/internal/evidence"
+	"runlog/query/internal/pick"
 	"runlog/store"
 )
 
@@ -134,12 +135,12 @@ func (c *comparison) anotherRead(item string) bool {
 	return slices.ContainsFunc(c.Trace().Steps, func(step *store.Step) bool { return slices.Contains(step.DataBags, item) })
 }
 
-// blockRead reports whether an earlier ruby_block read an item. It can have left
-// the values anywhere, such as in node.run_state.
+// blockRead reports whether an earlier ruby_block read an item, other than for an
+// attribute. It can have left the values anywhere, such as in node.run_state.
 func (c *comparison) blockRead(item string) bool {
 	for i := range c.Index {
 		if s := c.Nth(i); strings.HasSuffix(s.Action().Type, "ruby_block") && s.Step() != nil && slices.Contains(s.Step().DataBags, item) &&
-			c.usedChangedKey(s.Step().Reads, item) {
+			c.usedChangedKey(pick.All(s.Step().Reads, func(r store.Read) bool { return !c.WritesAt(r.At) }), item) {
 			return true
 		}
 	}

@@ -63,7 +63,7 @@ func (s *survey) rootOf(v past.Shift, seen past.Point, depth int) root {
 	if cause, ok := s.loadedOrNot(author); ok {
 		return root{Cause: cause.through(v.Name, w.Origin())}
 	}
-	leads := s.leads(v, author)
+	leads := append(s.leads(v, author), s.conditions(author)...)
 	if len(leads) == 0 {
 		return r
 	}
@@ -76,7 +76,7 @@ func (s *survey) rootOf(v past.Shift, seen past.Point, depth int) root {
 			}
 		}
 	}
-	roots[0].guessed = roots[0].guessed || best.rank == rankNearby || len(roots) > 1
+	roots[0].guessed = roots[0].guessed || best.rank <= rankCondition || len(roots) > 1
 	return roots[0]
 }
 
@@ -116,6 +116,7 @@ type lead struct {
 // The ranks of a lead.
 const (
 	rankNearby      = iota // earlier in the same file, as a variable or a condition is
+	rankCondition          // the same, and it reads as a condition: it is the last, or it switches a write on or off
 	rankNearbyShown        // the same, and the new value has its words
 	rankOwn                // in the write's own statement
 	rankOwnShown
@@ -128,14 +129,16 @@ func (s *survey) leads(v past.Shift, author past.Author) (leads []lead) {
 	if v.Before == nil || v.After == nil { // its key may be what was made
 		made = evidence.Reword(led(v.Name+" ", v.Old), led(v.Name+" ", v.New))
 	}
-	rank := func(own bool, w evidence.Wording) (rank int) {
-		if own {
-			rank = rankOwn
+	rank := func(own bool, w evidence.Wording) int {
+		switch shown := w.Shares(made); {
+		case own && shown:
+			return rankOwnShown
+		case own:
+			return rankOwn
+		case shown:
+			return rankNearbyShown
 		}
-		if w.Shares(made) {
-			rank++
-		}
-		return rank
+		return rankNearby
 	}
 	own, earlier := s.readsOf(author)
 	seen := map[store.Read]bool{}
@@ -147,8 +150,8 @@ func (s *survey) leads(v past.Shift, author past.Author) (leads []lead) {
 		if read.Kind == store.AttributeRead {
 			for _, from := range s.Moved(read.Name, pointOf(author)) {
 				l := lead{rank: rank(i < len(own), shiftWording(from)), value: &from}
-				if (author.Now == nil || author.Then == nil) && isSwitch(from.Old) && isSwitch(from.New) {
-					l.rank = max(l.rank, rankNearbyShown) // it reads as the condition of a write that came or went
+				if i == len(own) || (author.Now == nil || author.Then == nil) && isSwitch(from.Old) && isSwitch(from.New) {
+					l.rank = max(l.rank, rankCondition)
 				}
 				if from.Name != v.Name {
 					leads = append(leads, l)
@@ -274,12 +277,47 @@ func (s *survey) keyChanged(read store.Read) bool {
 	return digest(s.Before) != digest(s.After)
 }
 
+// sides returns the run that has a write, and the other.
+func (s *survey) sides(a past.Author) (has, other *past.View) {
+	if a.Now == nil {
+		return s.Before, s.After
+	}
+	return s.After, s.Before
+}
+
+// conditions returns what decided to include the write's recipe in only one of the runs.
+func (s *survey) conditions(a past.Author) (leads []lead) {
+	has, lacks := s.sides(a)
+	o := has.Trace().Origins()
+	f := o.File(a.Write().Loading)
+	if f == nil || f.Recipe == "" {
+		return nil
+	}
+	chain := o.Includes(f.Recipe)
+	i := slices.IndexFunc(chain, func(f *store.LoadedFile) bool { return lacks.Trace().Origins().File(f.File) == nil })
+	if i < 1 {
+		return nil
+	}
+	at := chain[i].IncludedAt
+	reads := pick.All(chain[i-1].Reads, func(r store.Read) bool {
+		return r.Kind == store.AttributeRead && r.At.File == at.File && r.At.Line <= at.Line && !has.WritesAt(r.At)
+	})
+	for n, r := range reads {
+		for _, from := range s.Moved(r.Name, past.AtEnd) {
+			switch l := (lead{rank: rankCondition, value: &from}); {
+			case r.At == at:
+				leads = append(leads, lead{rank: rankOwn, value: &from})
+			case n == len(reads)-1 || isSwitch(from.Old) && isSwitch(from.New):
+				leads = append(leads, l)
+			}
+		}
+	}
+	return leads
+}
+
 // loadedOrNot applies when a write is in a file that only one of the runs loaded.
 func (s *survey) loadedOrNot(a past.Author) (Cause, bool) {
-	has, lacks := s.After, s.Before
-	if a.Now == nil {
-		has, lacks = lacks, has
-	}
+	has, lacks := s.sides(a)
 	file := has.Trace().Origins().File(a.Write().Loading)
 	if file == nil || lacks.Trace().Origins().File(file.File) != nil {
 		return Cause{}, false

@@ -60,7 +60,7 @@ func (d *Delta) Hunks(file string, lines Lines) (hunks []Hunk, known bool) {
 		}
 		old, current := diffLines(e.Diff)
 		for _, h := range e.Hunks {
-			hunk := Hunk{Place: store.Place{File: file, Line: h.New.Line}, Old: old.text(h.Old), New: current.text(h.New), Withheld: e.Withheld}
+			hunk := Hunk{Place: store.Place{File: file, Line: firstCode(h.New)}, Old: old.text(h.Old), New: current.text(h.New), Withheld: e.Withheld}
 			if hunk.Diff = current.section(h.New); hunk.Diff == "" {
 				hunk.Diff = old.section(h.Old)
 			}
@@ -74,6 +74,21 @@ func (d *Delta) Hunks(file string, lines Lines) (hunks []Hunk, known bool) {
 		}
 	}
 	return hunks, len(edits) > 0
+}
+
+// firstCode returns the first line of a span that is not a comment between statements.
+func firstCode(span store.Lines) int {
+	first := span.Line + span.Count
+	for _, s := range span.Statements {
+		holdsAnother := slices.ContainsFunc(span.Statements, func(o store.Statement) bool { return o != s && s.First <= o.First && o.Last <= s.Last })
+		if s.First >= span.Line || !holdsAnother {
+			first = min(first, max(s.First, span.Line))
+		}
+	}
+	if first == span.Line+span.Count {
+		return span.Line
+	}
+	return first
 }
 
 // moved returns where lines are after an edit, or were before it. One that the edit

@@ -185,6 +185,29 @@ func TestRotation(t *testing.T) {
 	}
 }
 
+func TestAReadThatDiesAmongStraysIsFinished(t *testing.T) {
+	for frames := range 7 {
+		l := newLog(t, t.TempDir())
+		l.options.Lost = func(bool) { t.Error("the log was given up") }
+		l.add(msg(0))
+		l.expect(msg(0))
+		l.add(msgs(1, 2))
+		l.rename("", ".2026.1")
+		l.write(".2026.2.gz", zipped(msgs(3, 4)))
+		l.write(".2026.3", msg(5))
+		l.add(msg(6))
+		left := frames
+		_, _ = Read(l.path, l.state(), l.options, func(_ frame.Frame, _ string, after func() State) error {
+			if left--; left < 0 {
+				return errors.New("died")
+			}
+			l.store(after())
+			return nil
+		})
+		l.expect(msgs(frames+1, 6))
+	}
+}
+
 func TestLargeFile(t *testing.T) {
 	l := newLog(t, t.TempDir())
 	l.add(msgs(1000, 2100))

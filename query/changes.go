@@ -17,9 +17,10 @@ import (
 // that change is listed.
 type ListedChange struct {
 	ID string `json:"id"`
-	// Kind and Certainty repeat those of the best cause, for a table with flat columns.
-	Kind      string `json:"kind"`
-	Certainty string `json:"certainty"`
+	// Kind, Certainty and Origin repeat those of the best cause, for a table with flat columns.
+	Kind      string  `json:"kind"`
+	Certainty string  `json:"certainty"`
+	Origin    *string `json:"origin"`
 	Change
 }
 
@@ -71,7 +72,7 @@ type explainedChange struct {
 
 func (c explainedChange) listed() ListedChange {
 	best := c.change.Causes[0]
-	return ListedChange{ID: c.id, Kind: best.Kind, Certainty: best.Certainty, Change: c.change}
+	return ListedChange{ID: c.id, Kind: best.Kind, Certainty: best.Certainty, Origin: optional(best.Origin), Change: c.change}
 }
 
 func (q *Query) sighting(at actionAt) past.Sighting { return q.past.View(at.run).Nth(at.index) }

@@ -144,6 +144,10 @@ func causeKey(causes []Cause) string {
 	if causes[0].Kind == "unknown" {
 		return ""
 	}
+	// A node's saved attributes are one place on every node.
+	if origin := causes[0].Origin; !strings.HasPrefix(origin, "node[") {
+		return causes[0].Summary + "\x00" + origin
+	}
 	return causes[0].Summary
 }
 

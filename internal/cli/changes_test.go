@@ -82,6 +82,23 @@ func TestChangesFoldsWhatIsTheSameOnSeveralNodes(t *testing.T) {
 	wantEqual(t, "JSON", fmt.Sprint(len(runlogJSON[[]query.ListedChange](t, db, "changes"))), "21")
 }
 
+func TestChangesKeepsApartWhatWasEditedInDifferentPlaces(t *testing.T) {
+	log := string(readFixture(t, "cookbooks/plain-sibling/origins.json.gz"))
+	var lines [][]byte
+	for node, role := range map[string]string{"a": "web", "b": "web", "c": "edge"} {
+		text := strings.NewReplacer("web01.example.test", node, "role[web]", "role["+role+"]", `"web"`, `"`+role+`"`).Replace(log)
+		lines = append(lines, []byte(regexp.MustCompile(`"([0-9a-f]{8}-[0-9a-f-]{27})"`).ReplaceAllString(text, `"`+node+`$1"`)))
+	}
+	db := archiveOf(t, writeLines(t, lines))
+	table := mustRun(t, db, "changes", "/etc/cron.d/backup", "--cause", "attribute")
+	for _, row := range []string{`(?m)  a, b  .*in role\[web\]`, `(?m)  c  .*in role\[edge\]`} {
+		if !regexp.MustCompile(row).MatchString(table) {
+			t.Errorf("no row is like %s:\n%s", row, table)
+		}
+	}
+	wantEqual(t, "the flat origin", askJSON(t, db, "changes", "/etc/cron.d/backup", "--node", "c").Get("0.origin").Str, "role[edge]")
+}
+
 func TestChangesNamesTheNodesThatLackOne(t *testing.T) {
 	day := 24 * time.Hour
 	early := (&nodeLog{node: "early"}).run(noon.Add(-3*day), appAttribute("n", 2), confRecord("n 2", "n 2")).

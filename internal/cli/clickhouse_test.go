@@ -112,7 +112,7 @@ func TestTheClickHouseRecipe(t *testing.T) {
 	}
 	cluster, tables, script, queries := recipe(t)
 	shards, dir := startShards(t, cluster), t.TempDir()
-	db := archiveOf(t, fixture("db01"), fixture("ansible/upkeep/runs.jsonl.gz"), fixture("ganeti"))
+	db := archiveOf(t, fixture("db01"), fixture("ansible/upkeep/runs.jsonl.gz"), fixture("ganeti"), fixture("dropin/origins"))
 	feed := func() error {
 		cmd := exec.Command("sh", "-c", script)
 		cmd.Dir, cmd.Env = dir, append(os.Environ(), "no_proxy=*", "CLICKHOUSE="+shards[0].url(), "RUNLOG_DB="+strings.TrimPrefix(db, "--db="))
@@ -153,8 +153,9 @@ func TestTheClickHouseRecipe(t *testing.T) {
 		}
 	}
 
+	showsAll(t, shards[1].ask(t, "SELECT DISTINCT origin FROM changes"), "a/templates/pools.erb:5")
 	for i, want := range []string{
-		`(?m)^file\[/etc/app.conf\]\tattribute\t2$`,
+		`(?m)^file\[/etc/app.conf\]\tattribute\t\\N\t2$`,
 		`\Adb01.example.test\t2026-11-13 02:00:0\d\tdrift\z`,
 		`\Aweb01\t5\ndb01.example.test\t1\n`,
 	} {

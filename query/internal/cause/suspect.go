@@ -70,7 +70,8 @@ func (s suspect) answer() Cause {
 	if cause.Certainty, cause.Evidence = s.Certainty, s.Evidence; len(cause.Through) > 0 && s.Evidence != "" {
 		cause.Evidence = "for " + cause.Through[len(cause.Through)-1] + ", " + s.Evidence
 	}
-	if s.root.guessed {
+	if s.root.guessed && cause.Certainty == certain {
+		cause.Evidence += "; that the value comes from there is inferred"
 		return cause.atMost(likely)
 	}
 	return cause

@@ -61,6 +61,9 @@ func blameText(p *page, b query.Blame) {
 		p.blameLine(m[0]+pad(0)+" ("+m[1]+pad(1)+" "+m[2]+pad(2)+" "+pad(3)+m[3]+") ", l)
 	}
 	p.blameLegend(b.Lines, id)
+	if zone := zones(b.Lines, lineTime); zone != "" {
+		p.footer("Times are in " + zone + ".")
+	}
 	if b.Whole && len(b.Lines) == 0 {
 		p.footer("The file is empty.")
 	}
@@ -91,7 +94,16 @@ func cutStart(s string, limit int) string {
 	if limit <= 0 || width(s) <= limit {
 		return s
 	}
-	return ellipsis + tail(s, limit-width(ellipsis))
+	// It starts with a whole word, if need be the last however long.
+	last := max(0, strings.LastIndexAny(s[:len(s)-1], separators+" "))
+	i := last
+	if fits := len(s) - len(tail(s, limit-width(ellipsis))) - 1; fits < last {
+		i = fits + strings.IndexAny(s[fits:], separators+" ")
+	}
+	if i == 0 {
+		return s
+	}
+	return ellipsis + s[i+1:]
 }
 
 // blameLine continues a long line below its start, after an ellipsis.
@@ -107,7 +119,10 @@ func (p *page) blameLine(margin string, l query.BlameLine) {
 	margin = p.paint(margin, st)
 	for room := p.room(indent); room > 0 && width(text) > room; margin = spaces(indent) {
 		part := head(text, room)
-		p.emit(margin + part)
+		if i := strings.LastIndexAny(part, " "+separators); i > len(part)/2 && text[len(part)] != ' ' {
+			part = part[:i+1]
+		}
+		p.emit(margin + strings.TrimRight(part, " "))
 		text = ellipsis + text[len(part):]
 	}
 	p.emit(margin + text)
@@ -128,7 +143,7 @@ func (p *page) blameLegend(lines []query.BlameLine, id func(query.BlameLine) str
 		p.gap()
 	}
 	for _, l := range firsts {
-		c := *l.Cause
+		c := zoneless(*l.Cause)
 		f := field{label: visible(cmp.Or(id(l), "by hand")), text: located(c), asideStyle: certaintyStyle(c.Certainty)}
 		if c.Kind != "unknown" {
 			f.aside = "(" + c.Certainty + ")"

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"runlog/query"
 )
@@ -79,7 +80,7 @@ func foldsTable(p *page, f query.Folds) {
 			{text: diffSize(orZero(c.Diff))}, {text: rated(bestCause(c.Change))}}
 	}
 	p.table([]column{
-		{title: "CHANGED"},
+		{title: zoned("CHANGED", f.Items, func(c query.Fold) *time.Time { return c.Time })},
 		{title: "FROM", fit: optional},
 		{title: "RESOURCE", fit: name},
 		{title: "NODES", fit: prose, hidden: f.Nodes == 1},

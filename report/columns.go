@@ -9,7 +9,7 @@ const (
 	fixed    fit = iota // keeps its width as long as any other can shrink
 	optional            // is left out
 	prose               // wraps
-	name                // loses its middle
+	name                // runs over its neighbours, in the rows where it is too long
 )
 
 // The widths below which a column stops being readable.
@@ -86,15 +86,47 @@ func (p *page) fitColumns(columns []column, widths []int) []int {
 	return widths
 }
 
-// isCramped reports whether prose beside the other columns would leave names unreadable.
-func (p *page) isCramped(columns []column, needed []int) bool {
+// narrowNames fits each column of names to those that it holds whole, and gives
+// what that frees to the last column of prose.
+func narrowNames(columns []column, widths []int, rows []row) {
+	freed, last := 0, -1
+	for i, c := range columns {
+		if c.fit == prose && widths[i] > 0 {
+			last = i
+		}
+		if c.fit != name || widths[i] == 0 {
+			continue
+		}
+		widest := min(widths[i], width(c.title))
+		for _, r := range rows {
+			if w := width(visible(r.cells[i].text)); w <= widths[i] {
+				widest = max(widest, w)
+			}
+		}
+		freed, widths[i] = freed+widths[i]-widest, widest
+	}
+	if last >= 0 {
+		widths[last] += freed
+	}
+}
+
+// isCramped reports whether prose beside the other columns would leave names unreadable:
+// those in a column of their own, or those in the prose of many rows.
+func (p *page) isCramped(columns []column, needed []int, rows []row) bool {
 	widths := p.fitColumns(columns, slices.Clone(needed))
 	for i, c := range columns {
 		if c.fit == name && widths[i] < min(needed[i], minName) {
 			return true
 		}
 	}
-	return false
+	narrowNames(columns, widths, rows)
+	broken := 0
+	for _, r := range rows {
+		if r.breaksAWord(columns, widths) {
+			broken++
+		}
+	}
+	return 4*broken > len(rows)
 }
 
 func moveProseBelow(columns []column, widths []int, rows []row) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	"runlog/query"
 )
@@ -39,12 +40,15 @@ func driftTable(empty string) func(*page, []query.Drift) {
 		}
 		live := edits[0].RunID == nil
 		columns := []column{
-			{title: "SEEN"},
+			{title: zoned("SEEN", edits, func(d query.Drift) *time.Time { return d.Time })},
 			{title: "RUN"},
 			{title: "NODE", fit: name, hidden: same(edits, func(d query.Drift) string { return d.Node })},
 			{title: "PATH", fit: name},
 			{title: "OUTSIDE EDIT", fit: prose},
 			{title: "UNDONE", hidden: live},
+		}
+		if live {
+			columns[4].title = zoned(columns[4].title, edits, func(d query.Drift) *time.Time { return d.Edited })
 		}
 		// On a narrow page a whole path is worth more than a row on one line.
 		if !live && p.excess(measure(columns, rows)) > 0 {

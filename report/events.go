@@ -1,6 +1,10 @@
 package report
 
-import "runlog/query"
+import (
+	"time"
+
+	"runlog/query"
+)
 
 // Events writes a list of events, each with its summary.
 func (p *Printer) Events(events query.List[query.Event]) error {
@@ -20,7 +24,7 @@ func eventsTable(p *page, events []query.Event) {
 		}
 		rows[i].cells = []cell{when, {text: e.Topic}, {text: e.Summary}}
 	}
-	columns := []column{{title: "TIME"}, {title: "TOPIC", fit: name}, {title: "SUMMARY", fit: prose}}
+	columns := []column{{title: zoned("TIME", events, func(e query.Event) *time.Time { return e.Time })}, {title: "TOPIC", fit: name}, {title: "SUMMARY", fit: prose}}
 	// Topics are long, and beside them a summary would wrap into a narrow strip.
 	if widths := measure(columns, rows); p.excess(widths) > widths[2]/2 {
 		moveProseBelow(columns, widths, rows)

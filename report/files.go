@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"runlog/query"
 )
@@ -21,7 +22,7 @@ func filesTable(p *page, files []query.File) {
 	columns := []column{
 		{title: "PATH", fit: name},
 		{title: "NODE", fit: name, hidden: same(files, func(f query.File) string { return f.Node })},
-		{title: "CHANGED"},
+		{title: zoned("CHANGED", files, func(f query.File) *time.Time { return f.Time })},
 		{title: "RUN"},
 		{title: "WHY", fit: prose},
 	}

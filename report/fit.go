@@ -55,16 +55,19 @@ func cutEnd(s string, limit int) string {
 	return head(s, limit-width(ellipsis)) + ellipsis
 }
 
-// cutMiddle keeps more of the end, where paths differ.
-func cutMiddle(s string, limit int) string {
+// cutAtWord is cutEnd between two words.
+func cutAtWord(s string, limit int) string {
 	if limit <= 0 || width(s) <= limit {
 		return s
 	}
-	start := head(s, limit*2/5) + ellipsis
-	return start + tail(s, limit-width(start))
+	return wrap(s, max(1, limit-1-width(ellipsis)))[0] + " " + ellipsis
 }
 
-// wrap breaks s at spaces, and inside a word only when it is longer than a line.
+// separators are where a name may be broken.
+const separators = `/\._-:,=[@`
+
+// wrap breaks s at spaces. A name that is longer than a line breaks after a slash or
+// another separator, and only a word that is longer than a line breaks inside.
 func wrap(s string, limit int) []string {
 	var lines []string
 	for limit > 0 {
@@ -76,6 +79,8 @@ func wrap(s string, limit int) []string {
 			if i := strings.LastIndexByte(line, ' '); i > 0 && strings.TrimSpace(line[:i]) != "" {
 				line = line[:i]
 			} else if i := strings.LastIndexAny(line, `/\`); i > len(line)/2 {
+				line = line[:i+1]
+			} else if i := strings.LastIndexAny(line, separators); i > 0 {
 				line = line[:i+1]
 			}
 		}

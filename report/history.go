@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"runlog/query"
 )
@@ -29,7 +30,7 @@ func historyTable(p *page, changes []query.Change) {
 			{text: orZero(c.Action)}, {text: diffSize(orZero(c.Diff))}, {text: rated(bestCause(c))}}
 	}
 	p.table([]column{
-		{title: "CHANGED"},
+		{title: zoned("CHANGED", changes, func(c query.Change) *time.Time { return c.Time })},
 		{title: "RUN"},
 		{title: "NODE", fit: name, hidden: same(changes, func(c query.Change) string { return c.Node })},
 		{title: "RESOURCE", fit: name, hidden: oneResource},
@@ -46,12 +47,21 @@ func bestCause(c query.Change) query.Cause {
 	return c.Causes[0]
 }
 
-// rated is a cause in one line, with how sure it is.
+// rated is a cause in one line, with how sure it is. Its table names the time zone.
 func rated(c query.Cause) string {
+	c = zoneless(c)
 	if c.Kind == "unknown" {
 		return claim(c)
 	}
 	return located(c) + around(" (", c.Certainty, ")")
+}
+
+// zoneless puts the time of a cause's edit in its summary, without the zone.
+func zoneless(c query.Cause) query.Cause {
+	if c.Edited != nil {
+		c.Summary, c.Edited = strings.TrimSuffix(claim(c), local(c.Edited, " MST")), nil
+	}
+	return c
 }
 
 // diffSize counts the lines that a diff adds and removes: "+2 -1".

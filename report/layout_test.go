@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -94,13 +95,15 @@ func TestShowDrawsNesting(t *testing.T) {
 	wantAll(t, show(t, run, true), "up-to-date    link[d]")
 }
 
-func TestTablesCutOnlyToFit(t *testing.T) {
+func TestTablesKeepANameWhole(t *testing.T) {
 	path := "/srv" + strings.Repeat("/deep", 30) + "/app.conf"
 	write := func(p *Printer) error {
 		return p.Files(query.List[query.File]{Items: []query.File{{Path: path, State: "managed"}}, More: true})
 	}
 	wantAll(t, output(t, Options{}, write), path, "never", "--limit 0")
-	wantAll(t, output(t, Options{Width: 80}, write), "/srv/deep", ellipsis, "/app.conf")
+	if got := output(t, Options{Width: 80}, write); !strings.Contains(strings.ReplaceAll(got, "/\n", "/"), path) {
+		t.Errorf("the path is not whole, or breaks elsewhere than after a slash:\n%s", got)
+	}
 }
 
 func TestRunsThatShareAPrefixKeepTheirIDs(t *testing.T) {
@@ -114,4 +117,29 @@ func TestNamesOutrankProse(t *testing.T) {
 	runs := []query.Run{{ID: runID, Start: noon, Node: "web01.east.example.test", Status: "unfinished"}, {Node: "db01"}}
 	got := output(t, Options{Width: 80}, func(p *Printer) error { return p.Runs(query.List[query.Run]{Items: runs}) })
 	wantAll(t, got, "web01.east.example.test", "\n            in progress, or killed\n")
+}
+
+func TestNoWidthBreaksAWordOfAName(t *testing.T) {
+	files := []query.File{
+		{Path: "/etc/sysctl.d/99-chef-net.ipv6.conf.default.accept_redirects.conf", Node: "web01.east.example.test", Time: &noon, RunID: new(runID),
+			State: "managed", Cause: &query.Cause{Attribute: "hardening.network.forwarding.enabled"}},
+		{Path: "/etc/motd", Node: "database01.west.datacentre.example.test", Time: &noon, RunID: new(runID), State: "deleted"}}
+	isSeparator := func(r rune) bool { return strings.ContainsRune(separators+" \n", r) }
+	for columns := 40; columns <= 200; columns++ {
+		got := output(t, Options{Width: columns}, func(p *Printer) error { return p.Files(query.List[query.File]{Items: files}) })
+		words := strings.FieldsFunc(got, isSeparator)
+		for _, word := range strings.FieldsFunc(files[0].Path+" "+files[0].Node+" "+files[1].Node, isSeparator) {
+			if !slices.Contains(words, word) {
+				t.Fatalf("at %d columns, %q is broken:\n%s", columns, word, got)
+			}
+		}
+		for line := range strings.SplitSeq(got, "\n") {
+			if width(line) > columns {
+				t.Fatalf("wider than %d columns:\n%s", columns, got)
+			}
+		}
+		if columns >= 80 && !strings.Contains(got, files[0].Path) || columns >= 80 && strings.Count(got, "CET") != 1 {
+			t.Fatalf("at %d columns, the path is not whole or the zone is not named once:\n%s", columns, got)
+		}
+	}
 }

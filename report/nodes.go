@@ -2,6 +2,7 @@ package report
 
 import (
 	"strings"
+	"time"
 
 	"runlog/query"
 )
@@ -24,7 +25,7 @@ func nodesTable(p *page, nodes []query.Node) {
 		{title: "TOOLS", fit: optional},
 		{title: "RUNS", right: true},
 		{title: "LAST RUN"},
-		{title: "STARTED"},
+		{title: zoned("STARTED", nodes, func(n query.Node) *time.Time { return &n.LastStart })},
 		{title: "STATUS"},
 	}, rows)
 }

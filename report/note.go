@@ -19,7 +19,7 @@ func trailTable(p *page, run query.Run) {
 	for i, r := range run.Trail {
 		rows[i].cells = []cell{{text: local(new(time.Unix(0, r.Nanos)), toMinute)}, {text: r.Source}, {text: r.Text}}
 	}
-	p.table([]column{{title: "ADDED"}, {title: "SOURCE", fit: name}, {title: "REASON", fit: prose}}, rows)
+	p.table([]column{{title: zoned("ADDED", run.Trail, func(r query.Reason) *time.Time { return new(time.Unix(0, r.Nanos)) })}, {title: "SOURCE", fit: name}, {title: "REASON", fit: prose}}, rows)
 }
 
 func trailRecords(run query.Run) [][]string {

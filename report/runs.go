@@ -30,7 +30,7 @@ func runsTable(p *page, runs []query.Run) {
 	}
 	p.table([]column{
 		{title: "RUN"},
-		{title: "STARTED"},
+		{title: zoned("STARTED", runs, func(r query.Run) *time.Time { return &r.Start })},
 		{title: "NODE", fit: name, hidden: same(runs, func(r query.Run) string { return r.Node })},
 		{title: "TOOL", hidden: same(runs, func(r query.Run) string { return r.Tool })},
 		{title: "STATUS"},

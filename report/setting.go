@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"runlog/query"
 )
@@ -83,7 +84,7 @@ func settingsTable(p *page, all []query.Setting) {
 		rows[i].cells = []cell{{text: local(s.Time, toMinute)}, {text: id(s)}, {apart(s.Before, s.After), red}, {apart(s.After, s.Before), green},
 			{text: orZero(s.Level)}, {text: origin}}
 	}
-	p.table([]column{{title: "CHANGED"}, {title: "RUN"}, {title: "BEFORE", fit: prose}, {title: "AFTER", fit: prose}, {title: "LEVEL", fit: optional},
+	p.table([]column{{title: zoned("CHANGED", all, func(s query.Setting) *time.Time { return s.Time })}, {title: "RUN"}, {title: "BEFORE", fit: prose}, {title: "AFTER", fit: prose}, {title: "LEVEL", fit: optional},
 		{title: "SET IN", fit: prose, hidden: !placed}}, rows)
 }
 

@@ -157,7 +157,7 @@ func (p *page) statusTable(nodes []query.NodeStatus) {
 		{title: "TOOL", hidden: same(nodes, func(n query.NodeStatus) string { return n.Tool })},
 		{title: "STATE"},
 		{title: "REASON"},
-		{title: "LAST RUN"},
+		{title: zoned("LAST RUN", nodes, func(n query.NodeStatus) *time.Time { return new(orZero(cmp.Or(n.LastRun, n.InProgress)).Start) })},
 		{title: "LAST SUCCESS", fit: optional},
 	}, rows)
 }

@@ -25,6 +25,22 @@ func local(t *time.Time, layout string) string {
 	return t.Local().Format(layout)
 }
 
+// zoned names in a column's title the time zones of its cells.
+func zoned[T any](title string, items []T, when func(T) *time.Time) string {
+	return title + around(" (", zones(items, when), ")")
+}
+
+// zones has two names for times on both sides of a clock change.
+func zones[T any](items []T, when func(T) *time.Time) string {
+	var names []string
+	for _, item := range items {
+		if name := local(when(item), "MST"); name != "" && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return strings.Join(names, "/")
+}
+
 // stamp is a time as CSV has it.
 func stamp(t *time.Time) string {
 	if t == nil {

@@ -160,7 +160,7 @@ func (r *Reader) timelineDifference(t *Timeline, rebuilt *Reader, other *Timelin
 				same = alike.lists(kind, r, a, rebuilt, b)
 			}
 		}
-		if !same || !r.findsChanges(run) {
+		if !same || !r.findsChanges(run) || !r.findsTrouble(run) {
 			return "the index of run " + run.ID + " does not match its messages"
 		}
 		compared = [...][listKinds]listID{run.lists, twin.lists}

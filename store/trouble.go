@@ -30,13 +30,23 @@ func (r *Reader) TroubledRuns(t *Timeline, until time.Time) iter.Seq[*Run] {
 	}
 }
 
+func (r *Run) troubleKey() string { return r.timeline.key + troubleMark + secondKey(r.Start) }
+
 // indexTrouble follows fileRun. Every run is unfinished at first, so that entry must not stay.
 func (w *Writer) indexTrouble(run, old *Run) {
-	key := func(run *Run) string { return run.timeline.key + troubleMark + secondKey(run.Start) }
 	if old != nil && old.Troubled() && !slices.ContainsFunc(w.runsAt(old.timeline, secondKey(old.Start)), (*Run).Troubled) {
-		w.table(changeTable).Delete(key(old))
+		w.table(changeTable).Delete(old.troubleKey())
 	}
 	if run.Troubled() {
-		w.table(changeTable).Put(key(run), "")
+		w.table(changeTable).Put(run.troubleKey(), "")
 	}
+}
+
+// findsTrouble reports whether changeTable leads to a run, if it must.
+func (r *Reader) findsTrouble(run *Run) bool {
+	if r.Format() == 1 || !run.Troubled() {
+		return true
+	}
+	_, found := r.table(changeTable).Get(run.troubleKey())
+	return found
 }

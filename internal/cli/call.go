@@ -19,8 +19,10 @@ type call struct {
 	*cli.Context
 	stdin          io.Reader
 	stdout, stderr io.Writer
-	now            time.Time
-	scope          query.Scope
+	// answers is stdout, or the pager in front of it.
+	answers io.Writer
+	now     time.Time
+	scope   query.Scope
 	// output learns the archive's secrets in view.
 	output report.Options
 	// viewed is what view read.
@@ -32,6 +34,7 @@ type call struct {
 // start checks the global flags and runs the command.
 func (c *call) start(cmd *command, ctx *cli.Context) (err error) {
 	c.Context, c.now = ctx, time.Now()
+	c.answers = c.paged(cmd)
 	c.output = report.Options{Reveal: c.Bool("reveal"), Width: terminalWidth(c.stdout), Color: wantsColor(c.stdout), FullDiffs: c.Bool("full")}
 	if c.output.Format, err = c.format(); err != nil {
 		return err
@@ -44,7 +47,7 @@ func (c *call) start(cmd *command, ctx *cli.Context) (err error) {
 }
 
 // printer writes to standard output. Call it after view, so that it knows the secrets.
-func (c *call) printer() *report.Printer { return report.New(c.stdout, c.output) }
+func (c *call) printer() *report.Printer { return report.New(c.answers, c.output) }
 
 // warn writes a line to standard error, masked and escaped.
 func (c *call) warn(message string) {

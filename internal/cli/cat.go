@@ -42,6 +42,7 @@ func runCat(c *call) (err error) {
 	if lookup.At, err = c.moment("at"); err != nil {
 		return err
 	}
+	lookup.At = endOfMinute(c.String("at"), lookup.At)
 	ask := func(q *query.Query) (query.Version, error) {
 		return askPath(c, q, func(path string) (query.Version, error) { return q.Cat(path, lookup) })
 	}

@@ -69,7 +69,7 @@ func TestChangesFoldsWhatIsTheSameOnSeveralNodes(t *testing.T) {
 		run(noon.Add(-time.Hour), appAttribute("n", 8), confRecord("n 2", "n 8"))
 	db := archiveOf(t, rollout(t, noon, []string{"a", "b"}, []string{"c"}), writeLines(t, other.lines))
 	wantTable(t, mustRun(t, db, "changes"),
-		"CHANGED|FROM|RESOURCE|NODES|RUN|LINES|WHY",
+		"CHANGED (UTC)|FROM|RESOURCE|NODES|RUN|LINES|WHY",
 		"2026-03-02 12:01|2026-03-02 12:00|file[/etc/app.conf]|a, b|"+twoToFour,
 		"2026-03-02 11:00|file[/etc/app.conf]|odd|odd-2|+1 -1|attribute app.n went from 2 to 8 (likely)",
 		"", "Left out: 18 changes of 1 noisy resource; --all shows them.")
@@ -108,7 +108,7 @@ func TestChangesNamesTheNodesThatLackOne(t *testing.T) {
 	db := archiveOf(t, rollout(t, noon, []string{"a", "b", "c", "d"}, []string{"e", "f"}), writeLines(t, slices.Concat(early.lines, dropped.lines, never.lines)))
 	for _, name := range []string{"/etc/app.conf", "file[/etc/app.conf]"} {
 		wantTable(t, mustRun(t, db, "changes", name, "--since", "2026-03-02"),
-			"CHANGED|FROM|RESOURCE|NODES|LINES|WHY",
+			"CHANGED (UTC)|FROM|RESOURCE|NODES|LINES|WHY",
 			"2026-03-02 12:03|2026-03-02 12:00|file[/etc/app.conf]|4 nodes|"+twoToFour, "|on a, b, c, d", "|not on e, f")
 	}
 	if folder := mustRun(t, db, "changes", "/etc/"); strings.Contains(folder, "not on") || !strings.Contains(folder, "on a, b, c, d, early") {

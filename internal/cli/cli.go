@@ -6,7 +6,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"os"
@@ -32,6 +31,8 @@ type command struct {
 	flags func() []cli.Flag
 	// query marks a command that only reads the archive, and so takes --from.
 	query bool
+	// unpaged marks a query whose answer is for programs, which a pager would keep waiting.
+	unpaged bool
 	// failure, when it is not 0, is the exit code of every error but an exitStatus.
 	failure int
 	// failed, if set, answers on standard output for such an error, given the arguments as typed.
@@ -67,9 +68,11 @@ func Main() int {
 
 // Run runs a command line, without the program's name, and returns its exit code.
 func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	c := &call{stdin: stdin, stdout: stdout, stderr: stderr}
+	c := &call{stdin: stdin, stdout: stdout, answers: stdout, stderr: stderr}
 	line, err := parseLine(args)
-	if err == nil {
+	if err == nil && !line.version && (line.help || line.command == nil) {
+		_, err = io.WriteString(stdout, line.helpText())
+	} else if err == nil {
 		err = newApp(c).Run(append([]string{"runlog"}, line.ordered()...))
 	}
 	if cmd := line.command; err != nil && cmd != nil && cmd.failed != nil && !errors.As(err, new(exitStatus)) && !isClosedPipe(err) {
@@ -81,11 +84,8 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 func newApp(c *call) *cli.App {
 	app := &cli.App{
 		Name:                      "runlog",
-		HelpName:                  "runlog",
-		Usage:                     "which files did Chef change, and why",
 		Version:                   versionText(),
 		Flags:                     globalFlags(true),
-		CustomAppHelpTemplate:     appHelp,
 		HideHelpCommand:           true,
 		DisableSliceFlagSeparator: true,
 		Reader:                    c.stdin,
@@ -96,18 +96,13 @@ func newApp(c *call) *cli.App {
 	}
 	for _, cmd := range commands {
 		app.Commands = append(app.Commands, &cli.Command{
-			Name:               cmd.name,
-			Usage:              cmd.summary,
-			ArgsUsage:          cmd.args,
-			Description:        cmd.description(),
-			Flags:              cmd.allFlags(),
-			CustomHelpTemplate: commandHelp,
-			HideHelpCommand:    true,
-			OnUsageError:       onUsageError,
-			Action:             func(ctx *cli.Context) error { return c.start(cmd, ctx) },
+			Name:            cmd.name,
+			Flags:           cmd.allFlags(),
+			HideHelpCommand: true,
+			OnUsageError:    onUsageError,
+			Action:          func(ctx *cli.Context) error { return c.start(cmd, ctx) },
 		})
 	}
-	slices.SortFunc(app.Commands, func(a, b *cli.Command) int { return cmp.Compare(a.Name, b.Name) })
 	return app
 }
 

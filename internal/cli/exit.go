@@ -94,11 +94,10 @@ func (c *call) failEach(errs []error) error {
 // fail reports an error, and returns its exit code.
 func (c *call) fail(err error) int {
 	f, p := classify(err), c.printer()
-	lines := []string{"runlog: " + p.Safe(err.Error())}
-	if unmanaged, ok := errors.AsType[*query.UnmanagedError](err); ok {
-		for _, clue := range unmanaged.Clues {
-			lines = append(lines, "  "+p.Safe(clue))
-		}
+	message, details := errorLines(err)
+	lines := []string{"runlog: " + p.Safe(message)}
+	for _, detail := range details {
+		lines = append(lines, "  "+p.Safe(detail))
 	}
 	if len(f.names) > 0 {
 		lines = append(lines, f.heading)
@@ -111,6 +110,19 @@ func (c *call) fail(err error) int {
 	}
 	fmt.Fprintln(c.stderr, strings.Join(lines, "\n"))
 	return f.code
+}
+
+// errorLines breaks only the errors whose lines are runlog's own. In any other, a line
+// break comes from the input, and is escaped.
+func errorLines(err error) (message string, details []string) {
+	if unmanaged, ok := errors.AsType[*query.UnmanagedError](err); ok {
+		return err.Error(), unmanaged.Clues
+	}
+	if _, ok := errors.AsType[*ingest.NoInputError](err); ok {
+		lines := strings.Split(err.Error(), "\n")
+		return lines[0], lines[1:]
+	}
+	return err.Error(), nil
 }
 
 func isClosedPipe(err error) bool {

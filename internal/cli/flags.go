@@ -26,7 +26,8 @@ func globalFlags(query bool) []cli.Flag {
 		valueFlag("tool", "only the runs of this `TOOL`: chef, ansible or ganeti"),
 		valueFlag("format", "write this `FORMAT`: table, json, csv or ndjson"),
 		switchFlag("json", "the same as --format json"),
-		switchFlag("reveal", "show secrets, which are masked by default"))
+		switchFlag("reveal", "show secrets, which are masked by default"),
+		switchFlag("no-pager", "do not send long output through $PAGER"))
 }
 
 const systemArchive = "/var/lib/runlog/runlog.db"
@@ -121,7 +122,7 @@ func (c *call) number(flag string) (*int, error) {
 }
 
 func limitFlag(tableRows int) cli.Flag {
-	return valueFlag("limit", fmt.Sprintf("at most `N` rows; 0 is all (default: %d, in a table only)", tableRows))
+	return &cli.StringFlag{Name: "limit", Aliases: []string{"n"}, Usage: fmt.Sprintf("at most `N` rows; 0 is all (default: %d, in a table only)", tableRows)}
 }
 
 // limit returns --limit. Without it only a table is cut, to tableRows.

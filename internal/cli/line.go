@@ -18,13 +18,8 @@ type commandLine struct {
 }
 
 func (l commandLine) ordered() []string {
-	switch {
-	case l.version:
+	if l.version {
 		return []string{"--version"}
-	case l.command == nil:
-		return []string{"--help"}
-	case l.help:
-		return []string{l.command.name, "--help"}
 	}
 	return slices.Concat([]string{l.command.name}, l.flags, []string{"--"}, l.args)
 }
@@ -64,8 +59,8 @@ func parseLine(args []string) (l commandLine, err error) {
 // takeFlag records the flag arg, and returns the arguments after its value.
 func (l *commandLine) takeFlag(known []cli.Flag, arg string, rest []string) ([]string, error) {
 	name, value, hasValue := strings.Cut(strings.TrimPrefix(arg[1:], "-"), "=")
-	if span, ok := strings.CutPrefix(arg, "-L"); ok && span != "" && !hasValue { // as git blame takes it
-		name, value, hasValue = "L", span, true
+	if len(arg) > 2 && !hasValue && (arg[1] == 'L' || arg[1] == 'n' && '0' <= arg[2] && arg[2] <= '9') { // -L1,5 and -n5, as git takes them
+		name, value, hasValue = arg[1:2], arg[2:], true
 	}
 	i := slices.IndexFunc(known, func(f cli.Flag) bool { return slices.Contains(f.Names(), name) })
 	switch {
@@ -87,9 +82,9 @@ func (l *commandLine) takeFlag(known []cli.Flag, arg string, rest []string) ([]s
 	}
 	// An empty value is most often a script's unset variable.
 	if value == "" {
-		return rest, usageError("--"+name+" needs a value", helpHint(l.command))
+		return rest, usageError(dashed(name)+" needs a value", helpHint(l.command))
 	}
-	l.flags = append(l.flags, "--"+name+"="+value)
+	l.flags = append(l.flags, "--"+known[i].Names()[0]+"="+value)
 	return rest, nil
 }
 
@@ -116,25 +111,41 @@ func unknownCommand(name string) error {
 	for _, c := range commands {
 		names = append(names, c.name)
 	}
-	return usageError(fmt.Sprintf("unknown command %q", name), suggest(name, names, "")+helpHint(nil))
+	hint := suggest(strings.ToLower(name), names, "")
+	if ours := elsewhere(name); ours != "" {
+		hint = "did you mean " + ours + "? "
+	} else if strings.ContainsAny(name, "/[") {
+		hint = "did you mean runlog why " + shellWord(name) + "? "
+	}
+	return usageError(fmt.Sprintf("unknown command %q", name), hint+helpHint(nil))
+}
+
+// elsewhere returns our command for one that other tools have, or "".
+func elsewhere(name string) string {
+	return map[string]string{"log": "history", "ls": "files", "list": "runs", "annotate": "blame", "version": "--version", "import": "ingest",
+		"init": "setup", "install": "setup", "fsck": "check", "verify": "check", "gc": "prune", "explain": "why"}[name]
 }
 
 func (l commandLine) unknownFlag(name string, known []cli.Flag) error {
 	var names []string
 	for _, f := range known {
-		names = append(names, f.Names()...)
+		names = append(names, f.Names()[0])
 	}
 	if l.command == nil {
-		return usageError("unknown flag --"+name, suggest(name, names, "--")+"a command's own flags go after it")
+		return usageError("unknown flag "+dashed(name), suggest(name, names, "--")+"a command's own flags go after it")
 	}
-	return usageError(l.command.name+" has no flag --"+name, suggest(name, names, "--")+helpHint(l.command))
+	return usageError(l.command.name+" has no flag "+dashed(name), suggest(name, names, "--")+helpHint(l.command))
 }
 
 // suggest asks about the name nearest to a mistyped one, if any is near.
 func suggest(typed string, names []string, prefix string) string {
 	best, bestScore := "", 0.8
 	for _, name := range names {
-		if score := smetrics.JaroWinkler(typed, name, 0.7, 4); score > bestScore {
+		score := smetrics.JaroWinkler(typed, name, 0.7, 4)
+		if isOneSlip(typed, name) { // which that measure rates too low in a short word
+			score = max(score, 0.85)
+		}
+		if score > bestScore {
 			best, bestScore = name, score
 		}
 	}
@@ -142,4 +153,10 @@ func suggest(typed string, names []string, prefix string) string {
 		return ""
 	}
 	return "did you mean " + prefix + best + "? "
+}
+
+// isOneSlip reports whether two words differ by one letter, or only in the order of their letters.
+func isOneSlip(a, b string) bool {
+	sorted := func(word string) string { return string(slices.Sorted(slices.Values([]byte(word)))) }
+	return len(b) > 2 && (smetrics.WagnerFischer(a, b, 1, 1, 1) == 1 || sorted(a) == sorted(b))
 }

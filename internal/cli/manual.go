@@ -1,9 +1,7 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -28,8 +26,10 @@ Chef's next run, runlog files lists what changed, and runlog why PATH says why.`
 	m.item("--help", "describe runlog or one command")
 	m.item("--version", "name the release, the commit and the archive format")
 	m.section("COMMANDS", "")
-	for _, c := range slices.SortedFunc(slices.Values(commands), func(a, b *command) int { return cmp.Compare(a.name, b.name) }) {
-		m.command(c)
+	for _, g := range groupedCommands() {
+		for _, r := range g.rows {
+			m.command(findCommand(r.term))
+		}
 	}
 	m.section("EXIT STATUS", "status has codes of its own. For every other command:")
 	m.item("0", "Done. An empty list is done.")
@@ -40,6 +40,7 @@ Chef's next run, runlog files lists what changed, and runlog why PATH says why.`
 	m.section("ENVIRONMENT", "")
 	m.item("RUNLOG_DB", "The archive, unless --db names one.")
 	m.item("RUNLOG_MASK", "The file of your own rules for masking, in place of "+systemRules+".")
+	m.item("RUNLOG_PAGER, PAGER", "The command that shows an answer which is longer than the terminal, in place of less.")
 	m.item("NO_COLOR", "When set, tables have no colour.")
 	m.item("COLUMNS", "The width that tables must fit.")
 	m.item("TZ", "The time zone of tables. JSON and CSV are in UTC.")
@@ -83,8 +84,8 @@ func (m *roff) item(term, text string) {
 }
 
 func (m *roff) flags(flags []cli.Flag) {
-	for _, f := range flags {
-		m.item(strings.TrimSpace("--"+f.Names()[0]+" "+flagPlaceholder(f)), strings.ReplaceAll(flagUsage(f), "`", ""))
+	for _, r := range flagRows(flags) {
+		m.item(r.term, r.text)
 	}
 }
 

@@ -51,7 +51,7 @@ func offersFor(words []string) []offer {
 		}
 	case d.isFlag(typed):
 		for _, f := range d.flags {
-			offers = append(offers, offer{"--" + f.Names()[0], strings.ReplaceAll(flagUsage(f), "`", "")})
+			offers = append(offers, offer{dashed(f.Names()[0]), strings.ReplaceAll(flagUsage(f), "`", "")})
 		}
 		offers = append(offers, offer{"--help", "show help"})
 	case d.command == nil:

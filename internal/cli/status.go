@@ -22,7 +22,7 @@ const exitUnknown = 3
 
 func init() {
 	register(command{
-		name: "status", query: true, failure: exitUnknown, failed: statusFailed,
+		name: "status", query: true, unpaged: true, failure: exitUnknown, failed: statusFailed,
 		summary: "say whether Chef is healthy, for a monitoring system",
 		details: `The first line and the exit code are those of a monitoring plugin:
   0 ok        the last run succeeded within --max-age; a reboot is a success

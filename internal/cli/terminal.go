@@ -28,6 +28,17 @@ func terminalWidth(w io.Writer) int {
 	return 80 // a serial console does not know its size
 }
 
+// terminalHeight returns $LINES, else the height of the terminal w.
+func terminalHeight(w io.Writer) int {
+	if n, err := strconv.Atoi(os.Getenv("LINES")); err == nil && n > 0 {
+		return n
+	}
+	if _, n, err := term.GetSize(int(w.(*os.File).Fd())); err == nil && n > 0 {
+		return n
+	}
+	return 24
+}
+
 func wantsColor(w io.Writer) bool {
 	// Windows' old console prints colour sequences as they are.
 	if runtime.GOOS == "windows" && os.Getenv("WT_SESSION") == "" && os.Getenv("TERM") == "" {

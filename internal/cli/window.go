@@ -2,8 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"math"
-	"strconv"
 	"strings"
 	"time"
 
@@ -28,8 +26,13 @@ func (c *call) window(tableRows int) (w query.Window, err error) {
 	if w.Until, err = c.moment("until"); err != nil {
 		return w, err
 	}
-	if day := c.String("until"); day == c.String("since") && isDay(day) {
+	switch until := c.String("until"); {
+	case until == c.String("since") && isDay(until):
 		w.Until = w.Until.AddDate(0, 0, 1).Add(-time.Nanosecond) // that whole day
+	case until == c.String("since"):
+		w.Until = endOfMinute(until, w.Since)
+	case isClock(until) && isClock(c.String("since")) && w.Until.AddDate(0, 0, -1).After(w.Since):
+		w.Until = w.Until.AddDate(0, 0, -1) // both are yesterday's
 	}
 	if !w.Until.IsZero() && w.Since.After(w.Until) {
 		return w, usageError("--since is later than --until", "")
@@ -46,60 +49,24 @@ func (c *call) moment(flag string) (time.Time, error) {
 	t, ok := parseTime(c.String(flag), c.now)
 	if !ok {
 		return t, usageError(fmt.Sprintf("--%s needs a time, not %q", flag, c.String(flag)),
-			`try 2026-11-03, "2026-11-03 14:00", 2026-11-03T14:00:00Z, 36h, 7d or yesterday`)
+			`try 2026-11-03, "2026-11-03 14:00", 2026-11-03T14:00:00Z, 14:00, 36h, "2 days ago" or yesterday`)
+	}
+	// At 3 a.m., since 23:00 is since yesterday's.
+	if flag != "until" && isClock(c.String(flag)) && t.After(c.now) {
+		t = t.AddDate(0, 0, -1)
 	}
 	return t, nil
+}
+
+// endOfMinute makes a time that was given to the minute, as tables have it, cover that minute.
+func endOfMinute(text string, t time.Time) time.Time {
+	if _, rest, ok := strings.Cut(text, ":"); ok && !strings.HasPrefix(rest[min(2, len(rest)):], ":") {
+		return t.Add(time.Minute - time.Nanosecond)
+	}
+	return t
 }
 
 func isDay(s string) bool {
 	_, err := time.Parse(time.DateOnly, s)
 	return err == nil || s == "today" || s == "yesterday"
-}
-
-// parseTime reads a date or time, in now's zone unless it has its own, or how long ago.
-func parseTime(s string, now time.Time) (time.Time, bool) {
-	s = strings.TrimSpace(s)
-	year, month, day := now.Date()
-	switch strings.ToLower(s) {
-	case "now":
-		return now, true
-	case "today":
-		return time.Date(year, month, day, 0, 0, 0, 0, now.Location()), true
-	case "yesterday":
-		return time.Date(year, month, day-1, 0, 0, 0, 0, now.Location()), true
-	}
-	if d, ok := parseDuration(s); ok {
-		return now.Add(-d), true
-	}
-	s = strings.Replace(strings.ToUpper(s), " ", "T", 1)
-	for _, layout := range []string{time.DateOnly, "2006-01-02T15:04", "2006-01-02T15:04:05", "2006-01-02T15:04Z07:00", time.RFC3339} {
-		if t, err := time.ParseInLocation(layout, s, now.Location()); err == nil {
-			return t, true
-		}
-	}
-	return time.Time{}, false
-}
-
-// parseDuration reads one or more amounts of s, m, h, d and w: "90d", "1h30m", "1.5h".
-func parseDuration(s string) (time.Duration, bool) {
-	const day = 24 * time.Hour
-	units := [...]time.Duration{time.Second, time.Minute, time.Hour, day, 7 * day}
-	var total float64
-	for {
-		rest := strings.TrimLeft(s, "0123456789.")
-		amount, err := strconv.ParseFloat(s[:len(s)-len(rest)], 64)
-		if err != nil || rest == "" {
-			return 0, false
-		}
-		unit := strings.IndexByte("smhdw", rest[0])
-		if unit < 0 {
-			return 0, false
-		}
-		if total += amount * float64(units[unit]); total >= math.MaxInt64 {
-			return 0, false
-		}
-		if s = rest[1:]; s == "" {
-			return time.Duration(total), true
-		}
-	}
 }

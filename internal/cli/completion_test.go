@@ -44,7 +44,7 @@ func TestOffers(t *testing.T) {
 	for line, want := range map[string][]string{
 		"runlog wh":                        {"why"},
 		"runlog --db x.db --json wh":       {"why"},
-		"runlog why --r":                   {"--run", "--reveal"},
+		"runlog why --r":                   {"--run", "--root", "--reveal"},
 		"runlog runs --format ":            {"table", "json", "csv", "ndjson"},
 		"runlog runs --tool=a":             {"--tool=ansible"},
 		"runlog show --status up":          {"updated", "up-to-date"},
@@ -55,7 +55,8 @@ func TestOffers(t *testing.T) {
 		"runlog --node w":                  {"web01"},
 		"runlog why /etc/mo":               {"/etc/motd"},
 		`runlog history template\[/etc/mo`: {"template[/etc/motd]"},
-		"runlog why /etc/motd ":            nil,
+		"runlog history /etc/motd ":        nil,
+		"runlog why /etc/motd /etc/le":     {"/etc/legacy.conf"},
 		"runlog why 'bash[":                {awkwardName}, // not the secret, nor the escape sequence
 		"runlog why --reveal 'bash[l":      nil,
 		"runlog why --db nosuch.db /":      nil,

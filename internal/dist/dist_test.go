@@ -2,6 +2,7 @@ package main
 
 import (
 	"os/exec"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -36,11 +37,15 @@ func TestManualHasEveryCommand(t *testing.T) {
 		t.Fatalf("groff: %v\n%s", err, &warnings)
 	}
 	cli.Run([]string{"--help"}, nil, &help, &help)
-	_, list, _ := strings.Cut(help.String(), "Commands:\n")
-	list, _, _ = strings.Cut(list, "\n\n")
+	_, list, _ := strings.Cut(help.String(), "Everyday questions:")
+	list, _, _ = strings.Cut(list, "\nFlags")
+	commands := regexp.MustCompile(`(?m)^  [a-z]+`).FindAllString(list, -1)
+	if len(commands) == 0 {
+		t.Fatalf("the help lists no command:\n%s", &help)
+	}
 	wanted := []string{"--max-age AGE", "runlog why 'service[nginx]' --run last~2"}
-	for line := range strings.SplitSeq(list, "\n") {
-		wanted = append(wanted, "\n   runlog "+strings.Fields(line)[0])
+	for _, name := range commands {
+		wanted = append(wanted, "\n   runlog "+strings.TrimSpace(name))
 	}
 	for _, part := range wanted {
 		if !strings.Contains(page.String(), part) {

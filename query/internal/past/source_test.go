@@ -7,7 +7,7 @@ import (
 	"runlog/store"
 )
 
-func span(line, count int, statements ...store.Statement) store.Lines {
+func edited(line, count int, statements ...store.Statement) store.Lines {
 	return store.Lines{Line: line, Count: count, Statements: statements, Outlined: true}
 }
 
@@ -21,15 +21,15 @@ func TestHowAnEditBearsOnAResource(t *testing.T) {
 		span store.Lines
 		want Bearing
 	}{
-		"its own property":       {span(11, 1, statement(store.OtherStatement, 11, 11), own, loop), Upon},
-		"the head of its loop":   {span(9, 1, loop), Upon},
-		"another in its loop":    {span(16, 1, statement(store.OtherStatement, 16, 16), statement(store.ResourceStatement, 15, 17), loop), Apart},
-		"a variable above":       {span(2, 1, statement(store.VariableStatement, 2, 2)), Near},
-		"a variable below":       {span(30, 1, statement(store.VariableStatement, 30, 30)), Beyond},
-		"an attribute's write":   {span(3, 1, statement(store.WriteStatement, 3, 3)), Apart},
+		"its own property":       {edited(11, 1, statement(store.OtherStatement, 11, 11), own, loop), Upon},
+		"the head of its loop":   {edited(9, 1, loop), Upon},
+		"another in its loop":    {edited(16, 1, statement(store.OtherStatement, 16, 16), statement(store.ResourceStatement, 15, 17), loop), Apart},
+		"a variable above":       {edited(2, 1, statement(store.VariableStatement, 2, 2)), Near},
+		"a variable below":       {edited(30, 1, statement(store.VariableStatement, 30, 30)), Beyond},
+		"an attribute's write":   {edited(3, 1, statement(store.WriteStatement, 3, 3)), Apart},
 		"a file that is unread":  {store.Lines{Line: 30, Count: 1}, Near},
-		"the gap of a new line":  {span(11, 0), Apart},
-		"a comment with no code": {span(1, 1), Apart},
+		"the gap of a new line":  {edited(11, 0), Apart},
+		"a comment with no code": {edited(1, 1), Apart},
 	} {
 		if got := bearing("site/recipes/default.rb", c.span, []int{10}); got != c.want {
 			t.Errorf("%s: bearing %d, want %d", name, got, c.want)
@@ -39,16 +39,16 @@ func TestHowAnEditBearsOnAResource(t *testing.T) {
 
 func TestAnOriginPassesOverALeadingComment(t *testing.T) {
 	loop := store.Statement{First: 2, Last: 9}
-	if got := firstCode(span(4, 3, store.Statement{First: 6, Last: 6}, loop)); got != 6 {
+	if got := firstCode(edited(4, 3, store.Statement{First: 6, Last: 6}, loop)); got != 6 {
 		t.Errorf("line %d, want 6", got)
 	}
-	if got := firstCode(span(4, 2, loop)); got != 4 {
+	if got := firstCode(edited(4, 2, loop)); got != 4 {
 		t.Errorf("inside one statement: line %d, want 4", got)
 	}
 }
 
 func TestLinesMoveWithAnEdit(t *testing.T) {
-	e := &store.Edit{Hunks: []store.Hunk{{Old: span(2, 0), New: span(2, 3)}, {Old: span(5, 2), New: span(8, 1)}}}
+	e := &store.Edit{Hunks: []store.Hunk{{Old: edited(2, 0), New: edited(2, 3)}, {Old: edited(5, 2), New: edited(8, 1)}}}
 	if got := moved([]int{1, 3, 6, 9}, e, false); !slices.Equal(got, []int{1, 6, 8, 11}) {
 		t.Errorf("forwards: %v", got)
 	}

@@ -11,7 +11,7 @@ import (
 	"runlog/store"
 )
 
-// addTrace reads the rest of the drop-in's message, which docs/drop-in.md describes.
+// addTrace reads the rest of the drop-in's message, which docs/format.md describes.
 func (d *document) addTrace(m *store.Message, v *store.Version) {
 	// A lock that cannot be read must not cost the run its trace.
 	if lock, _ := ReadLock([]byte(d.fields["policy_lock"].Raw), d.budget); lock != nil {

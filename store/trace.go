@@ -29,17 +29,6 @@ type Trace struct {
 	origins *Origins
 }
 
-// The hooks of the drop-in that Worked knows.
-const (
-	HookNotifications = "notifications"
-	HookAttributes    = "attributes" // reads of attributes
-	HookDataBags      = "data_bags"
-	HookSources       = "sources"
-	HookWrites        = "writes"
-	HookTouches       = "touches"
-	HookLibraries     = "libraries"
-)
-
 // Worked reports whether the trace has Origins and that hook of the drop-in
 // worked for the whole run. Only then does the lack of a record prove anything.
 func (t *Trace) Worked(hook string) bool {

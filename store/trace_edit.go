@@ -68,25 +68,6 @@ type Statement struct {
 	First, Last int
 }
 
-// LineAfter returns where a line of the old version is in the new one. It returns
-// zero for a line that changed, and when the hunks are unknown.
-func (e *Edit) LineAfter(line int) int {
-	if len(e.Hunks) == 0 {
-		return 0
-	}
-	shift := 0
-	for _, h := range e.Hunks {
-		switch {
-		case line < h.Old.Line:
-			return line + shift
-		case line < h.Old.Line+h.Old.Count:
-			return 0
-		}
-		shift += h.New.Count - h.Old.Count
-	}
-	return line + shift
-}
-
 // editTable: file, old digest, checksum of the value -> the rest of the edit. An
 // edit is logged once, so it is filed by what it leads from and not by its run.
 const editTable = "edits"

@@ -11,7 +11,7 @@ type Origins struct {
 	// Writes has every write of an attribute, in the order in which they happened:
 	// the saved node, the -j file, the environment and the roles (or the policy),
 	// and then cookbook code. What Chef and Ohai write for themselves is not in it.
-	// It is empty unless HookWrites worked.
+	// It is empty unless the hook "writes" worked.
 	Writes []*Write
 	// Files has each attributes file and recipe that was loaded, in that order.
 	Files []*LoadedFile

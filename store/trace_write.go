@@ -157,20 +157,6 @@ func (o *Origins) hiddenFromAbove(path, level string, seen int) bool {
 	return false
 }
 
-// Below returns the paths of all leaves that were written at or below path, sorted.
-func (o *Origins) Below(path string) []string {
-	var paths []string
-	for _, w := range o.Writes {
-		for _, leaf := range w.Leaves {
-			if rest, ok := strings.CutPrefix(leaf.Path, path); ok && (rest == "" || rest[0] == '.') {
-				paths = append(paths, leaf.Path)
-			}
-		}
-	}
-	slices.Sort(paths)
-	return slices.Compact(paths)
-}
-
 // Earlier returns what had been read in the same file or step when the write of
 // that index was made, without the write's own Reads. One of them may have reached
 // it through a local variable, or as the condition of an enclosing if.

@@ -132,7 +132,6 @@ func checkWriters(t *testing.T, first, second *store.Trace) {
 	} {
 		same(t, "all writers of "+path, spell(o.Covers(path, len(o.Writes)), spellCover), want)
 	}
-	same(t, "below w.tree", strings.Join(o.Below("w.tree"), " "), "w.tree.copy w.tree.inner.local w.tree.inner.old")
 
 	o = second.Origins()
 	same(t, "what the -j file no longer has", spell(o.Winners("w.saved", len(o.Writes)), spellCover), "normal node[web01.example.test] 1")
@@ -198,7 +197,7 @@ func checkTouches(t *testing.T, trace *store.Trace) {
 	same(t, "the edit", spell(step(t, trace, "file[/srv/out/edited]").Touches, spellTouch), "edited a/recipes/resources.rb:4 w.role")
 	same(t, "the untouched", spell(step(t, trace, "directory[/srv/out/folder]").Touches, spellTouch), "")
 	same(t, "walks", spell(trace.Origins().Walks, store.Place.String), "a/recipes/resources.rb:10")
-	if !trace.Worked(store.HookTouches) {
+	if !trace.Worked("touches") {
 		t.Error("the hook is not known to have worked")
 	}
 }
@@ -233,8 +232,6 @@ func checkEdits(t *testing.T, r *store.Reader, before, after *store.Trace) {
 	}
 	same(t, "the diff", edit("a/libraries/words.rb").Diff,
 		"@@ -1,6 +1,6 @@\n module Words\n   def self.greeting\n-    \"hello\"\n+    \"howdy\"\n   end\n \n   def self.fill(node)\n")
-	recipe := edit("a/recipes/resources.rb")
-	same(t, "where lines went", fmt.Sprint(recipe.LineAfter(1), recipe.LineAfter(5), recipe.LineAfter(10), recipe.LineAfter(12)), "2 0 11 12")
 }
 
 func checkGit(t *testing.T, first, second *store.Origins) {

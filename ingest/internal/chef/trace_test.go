@@ -14,11 +14,11 @@ func traceOf(t *testing.T, fields string) *store.Trace {
 }
 
 func TestOnlyANewDropInHasOrigins(t *testing.T) {
-	if old := traceOf(t, `"hooks_off":{}`); old.Origins() != nil || old.Worked(store.HookTouches) {
+	if old := traceOf(t, `"hooks_off":{}`); old.Origins() != nil || old.Worked("touches") {
 		t.Error("the first drop-in proves nothing about touches")
 	}
 	trace := traceOf(t, `"drop_in":2,"hooks_off":{"writes":"why"}`)
-	if trace.Origins() == nil || !trace.Worked(store.HookTouches) || trace.Worked(store.HookWrites) {
+	if trace.Origins() == nil || !trace.Worked("touches") || trace.Worked("writes") {
 		t.Error("every hook but writes should have worked")
 	}
 }

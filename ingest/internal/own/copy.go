@@ -10,8 +10,8 @@ import (
 	"runlog/store"
 )
 
-// CopyKind is the type of the message in which prune keeps a version of a file.
-const CopyKind = "runlog_copy"
+// copyKind is the type of the message in which prune keeps a version of a file.
+const copyKind = "runlog_copy"
 
 // copied is a file's content in JSON, here and in the drop-in's message. One that
 // is not UTF-8 has a character for each byte, and so can still be searched.
@@ -25,13 +25,13 @@ type copied struct {
 // Copy returns the message that holds a version of a file.
 func Copy(c *store.Copy) ([]byte, error) {
 	if utf8.ValidString(c.Content) {
-		return json.Marshal(copied{Type: CopyKind, Path: c.Path, Text: &c.Content})
+		return json.Marshal(copied{Type: copyKind, Path: c.Path, Text: &c.Content})
 	}
 	text, err := charmap.ISO8859_1.NewDecoder().String(c.Content)
 	if err != nil {
 		return nil, err
 	}
-	return json.Marshal(copied{Type: CopyKind, Path: c.Path, Latin1: &text})
+	return json.Marshal(copied{Type: copyKind, Path: c.Path, Latin1: &text})
 }
 
 // ReadCopy reads such a message, or one of the drop-in's copies.

@@ -75,12 +75,12 @@ func Read(messageType string, data []byte) (*store.Message, error) {
 		}
 		record := &store.Tombstone{Subjects: string(p.Subjects), Logs: string(p.Logs)}
 		return &store.Message{Kind: prunedType, Records: []store.Record{record}}, nil
-	case CopyKind:
+	case copyKind:
 		record, err := ReadCopy(data)
 		if err != nil {
 			return nil, err
 		}
-		return &store.Message{Kind: CopyKind, Records: []store.Record{record}}, nil
+		return &store.Message{Kind: copyKind, Records: []store.Record{record}}, nil
 	case gapType:
 		var g gap
 		if err := json.Unmarshal(data, &g); err != nil || g.Tool == "" || g.From.IsZero() || g.To.Before(g.From) || g.Runs <= 0 {

@@ -19,7 +19,7 @@ func attributes(c *comparison) []suspect {
 	effect, name, declared := c.index.Match(c.effect), c.index.Match(c.name), c.index.Match(c.declared)
 	indexes := c.candidates(slices.Concat(effect.Values(), name.Values(), declared.Values()))
 	var read map[int]reading
-	if c.traced("attributes") {
+	if c.traced(past.HookAttributes) {
 		read = c.readValues()
 		indexes = slices.Sorted(maps.Keys(read))
 		// A hash that is read whole can have more changes than are looked at one by one.

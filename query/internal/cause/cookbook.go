@@ -25,7 +25,7 @@ const (
 // cookbooks suspects the cookbooks whose files changed, or with no trace whose version did.
 func cookbooks(c *comparison) []suspect {
 	var suspects []suspect
-	if c.FilesKnown && c.traced("sources") {
+	if c.FilesKnown && c.traced(past.HookSources) {
 		var spots spots
 		if len(c.files) > 0 {
 			spots = c.spots()

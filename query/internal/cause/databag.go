@@ -7,6 +7,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"runlog/query/internal/evidence"
+	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -40,11 +41,11 @@ func dataBags(c *comparison) []suspect {
 			if c.isNamedAfter(in.Name) {
 				s.odds = oddsItem
 			}
-		case slices.Contains(recipe, in.Name) && (c.detailed(store.HookDataBags) || !c.anotherRead(in.Name)):
+		case slices.Contains(recipe, in.Name) && (c.detailed(past.HookDataBags) || !c.anotherRead(in.Name)):
 			s.link, s.odds, s.Evidence = around, oddsRelease, "its recipe read it"
 		case slices.Contains(recipe, in.Name):
 			s.link, s.odds = loose, oddsAfar
-		case c.sealed || c.detailed(store.HookDataBags) || c.anotherRead(in.Name) || in.Before == nil || in.After == nil:
+		case c.sealed || c.detailed(past.HookDataBags) || c.anotherRead(in.Name) || in.Before == nil || in.After == nil:
 			continue
 		default:
 			s.link, s.odds = loose, oddsBypassed
@@ -127,7 +128,7 @@ func (c *comparison) readerOf(item string) (reader int, passed bool) {
 // usedChangedKey reports whether some reads took in the part of an item that
 // changed. The first release's drop-in does not record which part that was.
 func (c *comparison) usedChangedKey(reads []store.Read, item string) bool {
-	return !c.detailed(store.HookDataBags) ||
+	return !c.detailed(past.HookDataBags) ||
 		slices.ContainsFunc(reads, func(r store.Read) bool { return r.Kind == store.DataBagRead && r.Name == item && c.keyChanged(r) })
 }
 

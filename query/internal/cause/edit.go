@@ -56,7 +56,7 @@ func (c *comparison) spots() spots {
 	}
 	calls(c.recipeOwnReads(c.Before), true)
 	calls(c.recipeOwnReads(c.After), false)
-	if o := c.After.Origins(store.HookWrites); o != nil && c.newlyLoaded() {
+	if o := c.After.Origins(past.HookWrites); o != nil && c.newlyLoaded() {
 		for _, f := range o.Includes(c.recipe.String()) {
 			all.add(f.IncludedAt, false)
 		}

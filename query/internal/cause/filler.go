@@ -16,7 +16,7 @@ const maxFillers = 32
 // fillers returns the custom resources that filled or edited the resource, with
 // those that hold them. Where some are declared otherwise, the rest do not count.
 func fillers(c *comparison) []party {
-	if !c.detailed(store.HookTouches) {
+	if !c.detailed(past.HookTouches) {
 		return guessFillers(c)
 	}
 	var all []party

@@ -71,7 +71,7 @@ func nodeList(v *past.View) (origin string) {
 	if name := v.Inputs().Find(store.Policy, "name"); name != nil {
 		return "policy[" + name.Value + "]"
 	}
-	if o := v.Origins(store.HookWrites); o != nil {
+	if o := v.Origins(past.HookWrites); o != nil {
 		for _, w := range o.Writes {
 			if strings.HasPrefix(w.Source, "json[") {
 				origin = cmp.Or(origin, w.Source)

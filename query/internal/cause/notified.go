@@ -39,7 +39,7 @@ func (x *Explainer) wasPrompted(s past.Sighting) bool {
 }
 
 func (x *Explainer) wasNotified(s past.Sighting) bool {
-	if step := s.Step(); step != nil && s.Hooked("notifications") {
+	if step := s.Step(); step != nil && s.Hooked(past.HookNotifications) {
 		return len(step.NotifiedBy) > 0
 	}
 	is, known := x.notified[s]
@@ -53,7 +53,7 @@ func (x *Explainer) wasNotified(s past.Sighting) bool {
 func (x *Explainer) notifiedCauses(s past.Sighting, chain []int, what string) []Cause {
 	link, and := Cause{Kind: kindNotified, Certainty: certain, Evidence: "the drop-in saw the notification"}, "and"
 	var notifiers []past.Sighting
-	if s.Hooked("notifications") {
+	if s.Hooked(past.HookNotifications) {
 		notifiers, link.By = x.tracedNotifiers(s)
 	} else {
 		notifiers, link.Certainty, link.Evidence = x.guessNotifiers(s)
@@ -99,7 +99,7 @@ func (x *Explainer) queuers(s past.Sighting) (all []past.Sighting, link Cause) {
 	if s.Step() == nil || s.Step().Timing != "delayed" {
 		return nil, link
 	}
-	if s.Origins(store.HookTouches) == nil {
+	if s.Origins(past.HookTouches) == nil {
 		link = Cause{Kind: kindNotified, Certainty: likely, Evidence: "that resource declares it, and ran just before"}
 		return pick.All([]past.Sighting{x.guessQueuer(s)}, past.Sighting.Found), link
 	}

@@ -29,7 +29,7 @@ func (s *survey) locks() (before, after *store.Lock) {
 // it brought, and so do the drop-in's digests.
 func policyRevision(c *comparison) []suspect {
 	cause, ok := revisionCause(c.survey)
-	if before, after := c.locks(); !ok || before != nil && after != nil || c.FilesKnown && c.traced("sources") {
+	if before, after := c.locks(); !ok || before != nil && after != nil || c.FilesKnown && c.traced(past.HookSources) {
 		return nil
 	}
 	cause.Evidence = "no attribute or version explains it; with both locks ingested, an edited cookbook would show"

@@ -64,13 +64,13 @@ func readAndShown(s suspect, covered bool) bool {
 // whole reports whether all that reaches the resource is on record for both runs,
 // so that what did not change proves something.
 func (c *comparison) whole() bool {
-	for _, hook := range [...]string{"attributes", "data_bags", "cookbook_files", "sources"} {
+	for _, hook := range [...]string{past.HookAttributes, past.HookDataBags, past.HookCookbookFiles, past.HookSources} {
 		if !c.traced(hook) || !c.Before.Hooked(hook) {
 			return false
 		}
 	}
 	// Others may have filled it, or written the file that it starts from.
-	if c.accumulates() && !c.sealed && !c.detailed(store.HookTouches) || c.editsInPlace() && len(c.found.Deviations) > 0 {
+	if c.accumulates() && !c.sealed && !c.detailed(past.HookTouches) || c.editsInPlace() && len(c.found.Deviations) > 0 {
 		return false
 	}
 	// A lazy value may have changed unseen, and one that shows though it was not
@@ -78,7 +78,7 @@ func (c *comparison) whole() bool {
 	read, effect := c.readValues(), c.index.Match(c.effect)
 	unseen := slices.ContainsFunc(effect.Values(), func(i int) bool {
 		tie := effect.Tie(i)
-		return read[i].link == unrecorded && !c.detailed(store.HookWrites) && tie.Strength >= evidence.Literal && !tie.Short()
+		return read[i].link == unrecorded && !c.detailed(past.HookWrites) && tie.Strength >= evidence.Literal && !tie.Short()
 	})
 	for i := range read {
 		unseen = unseen || past.Opaque(c.Values[i].Old) || past.Opaque(c.Values[i].New)

@@ -49,7 +49,7 @@ func (c *comparison) reachOf(file string) reach {
 			return reach{direct, oddsRelease, "the resource is declared in that file", false}
 		}
 	}
-	if !c.sealed && !c.detailed(store.HookTouches) && c.accumulates() && folderOf(file) == "resources" && c.providedBy(strings.ReplaceAll(cookbookOf(file), "-", "_")) {
+	if !c.sealed && !c.detailed(past.HookTouches) && c.accumulates() && folderOf(file) == "resources" && c.providedBy(strings.ReplaceAll(cookbookOf(file), "-", "_")) {
 		return reach{direct, inner, "the resources that fill it are defined in that file", true}
 	}
 	involved := slices.ContainsFunc(c.parties, func(p party) bool { return cookbookOf(p.any().SourceLine()) == cookbookOf(file) })

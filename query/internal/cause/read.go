@@ -40,7 +40,7 @@ func (c *comparison) recipeReads(kind store.InputKind) (reads []string) {
 	if c.sealed {
 		return nil
 	}
-	if c.detailed(store.HookWrites) {
+	if c.detailed(past.HookWrites) {
 		for _, r := range slices.Concat(c.recipeOwnReads(c.Before), c.recipeOwnReads(c.After)) {
 			_, changed := past.Find(c.DataBags, r.Name)
 			if kind == store.RecipeAttributes && r.Kind == store.AttributeRead || kind == store.RecipeDataBags && changed && c.keyChanged(r) {
@@ -79,7 +79,7 @@ func (c *comparison) recipeReads(kind store.InputKind) (reads []string) {
 // the time that they declared them, but not for a write of an attribute. For a
 // recipe that is new, what those that include it read counts too.
 func (c *comparison) recipeOwnReads(v *past.View) (reads []store.Read) {
-	if c.sealed || !c.detailed(store.HookWrites) {
+	if c.sealed || !c.detailed(past.HookWrites) {
 		return nil
 	}
 	o, upTo := v.Trace().Origins(), map[string]int{}

@@ -75,7 +75,7 @@ func (x *Explainer) usualRestarts(file past.Sighting, loosely bool) []past.Sight
 	})
 }
 
-func isTraced(s past.Sighting) bool { return s.Tool == store.Chef && s.Hooked("notifications") }
+func isTraced(s past.Sighting) bool { return s.Tool == store.Chef && s.Hooked(past.HookNotifications) }
 
 // ties reports whether one run shows that a restart belongs to a file that it followed.
 func (x *Explainer) ties(restart, file past.Sighting, loosely bool) bool {

@@ -31,7 +31,7 @@ func runList(c *comparison) (Cause, bool) {
 	roles := past.Roles(loaded)
 	cause.Origin = listOrigin(loaded.Name, c.After, c.Before)
 	switch {
-	case loaded.Level == store.Included && c.detailed(store.HookWrites):
+	case loaded.Level == store.Included && c.detailed(past.HookWrites):
 		moved, ok := c.recipeMoved(loaded.Name, c.After, c.Before)
 		moved.Certainty, moved.Evidence = c.proven(), cause.Evidence
 		return moved, ok
@@ -89,13 +89,13 @@ func runListed(c *comparison) []suspect {
 		return p.filler && moved
 	})
 	switch {
-	case filled && c.detailed(store.HookTouches):
+	case filled && c.detailed(past.HookTouches):
 		s.link, s.odds, s.Evidence = direct, 4*oddsItem, "a resource that fills it came or went with that"
 	case filled:
 		s.odds, s.Evidence = oddsItem/oddsOutdone, "a resource that fills it came or went with that"
 	case c.After.Partial != c.Before.Partial:
 		s.odds, s.Evidence = oddsRelease, "the two runs loaded other recipes, and so had other attributes"
-	case c.sealed || c.detailed(store.HookTouches):
+	case c.sealed || c.detailed(past.HookTouches):
 		return nil
 	}
 	return []suspect{s}

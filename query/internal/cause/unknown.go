@@ -30,7 +30,7 @@ func unknown(c *comparison) suspect {
 		s.odds, look = 6, "its remote source, which can change by itself"
 	case a.Action == "periodic":
 		s.odds, look = 20, "its frequency: it runs whenever that has passed"
-	case c.FilesKnown && c.DataBagsKnown && c.traced("attributes"):
+	case c.FilesKnown && c.DataBagsKnown && c.traced(past.HookAttributes):
 		look = "what else it depends on: the environment, the clock, a search, or a file that it reads"
 	case a.Path != "" && len(c.parties[0].redeclared.Lines) > 0:
 		look = "where its variables come from: a data bag, a search, or an edit of " + cookbook + " with no version bump"

@@ -23,7 +23,7 @@ func (v *View) Origins(hook string) *store.Origins {
 
 // WritesAt reports whether a line of code wrote an attribute.
 func (v *View) WritesAt(at store.Place) bool {
-	if o := v.Origins(store.HookWrites); v.writing == nil && o != nil {
+	if o := v.Origins(HookWrites); v.writing == nil && o != nil {
 		v.writing = map[store.Place]bool{}
 		for _, w := range o.Writes {
 			v.writing[w.At] = w.At.File != ""
@@ -49,9 +49,9 @@ type Author struct {
 // Write returns the write, as the later run has it if that does.
 func (a Author) Write() *store.Cover { return cmp.Or(a.Now, a.Then) }
 
-// Writes returns the attribute writes of both runs, or nil unless both have them.
-func (d *Delta) Writes() (before, after *store.Origins) {
-	if before, after = d.Before.Origins(store.HookWrites), d.After.Origins(store.HookWrites); before == nil || after == nil {
+// writes returns the attribute writes of both runs, or nil unless both have them.
+func (d *Delta) writes() (before, after *store.Origins) {
+	if before, after = d.Before.Origins(HookWrites), d.After.Origins(HookWrites); before == nil || after == nil {
 		return nil, nil
 	}
 	return before, after
@@ -68,7 +68,7 @@ func sameLeaf(a, b *store.Leaf) bool {
 // Author returns who made a leaf differ at a moment. One that added the same to a
 // list in both runs only passed on the difference.
 func (d *Delta) Author(path string, at Point) (Author, bool) {
-	before, after := d.Writes()
+	before, after := d.writes()
 	a, found := d.lastAuthor(path, at)
 	for found && a.Now != nil && a.Then != nil {
 		then, isList := alteration(before, path, *a.Then)
@@ -108,7 +108,7 @@ func alteration(o *store.Origins, path string, c store.Cover) (elements map[stri
 // lastAuthor returns a winner that is new or has another value, or else the old
 // winner, which went away.
 func (d *Delta) lastAuthor(path string, at Point) (Author, bool) {
-	before, after := d.Writes()
+	before, after := d.writes()
 	if before == nil {
 		return Author{}, false
 	}
@@ -176,7 +176,7 @@ func valueAt(o *store.Origins, path string, seen int) (value, digest string) {
 // Saw reports whether a read at a moment got another value of a changed leaf in
 // the two runs. The write that changed it may have come too late.
 func (d *Delta) Saw(v Shift, at Point) bool {
-	if before, _ := d.Writes(); before == nil || v.Kind != store.Attribute || at == AtEnd {
+	if before, _ := d.writes(); before == nil || v.Kind != store.Attribute || at == AtEnd {
 		return true
 	}
 	if _, written := d.Author(v.Name, AtEnd); !written {
@@ -189,7 +189,7 @@ func (d *Delta) Saw(v Shift, at Point) bool {
 // Moved returns the leaves at or below a path that a read at a moment found changed.
 // Later writes may have covered up the difference by the end of the run.
 func (d *Delta) Moved(path string, at Point) (moved []Shift) {
-	before, after := d.Writes()
+	before, after := d.writes()
 	listed := map[string]bool{}
 	for _, i := range d.Covered(path) {
 		if listed[d.Values[i].Name] = true; d.Saw(d.Values[i], at) {
@@ -216,7 +216,7 @@ func (d *Delta) Moved(path string, at Point) (moved []Shift) {
 
 // rewritten returns the leaves at or below a path whose writes differ.
 func (d *Delta) rewritten(path string) []string {
-	if before, after := d.Writes(); d.leaves == nil && before != nil {
+	if before, after := d.writes(); d.leaves == nil && before != nil {
 		type written struct {
 			level string
 			leaf  store.Leaf
@@ -247,7 +247,7 @@ func (d *Delta) rewritten(path string) []string {
 // unevaluated reports whether an attribute is a lazy block that Chef never ran in
 // this run. It then has no value on record, though it has not gone.
 func (v *View) unevaluated(path string) bool {
-	o := v.Origins(store.HookWrites)
+	o := v.Origins(HookWrites)
 	return o != nil && slices.ContainsFunc(o.Winners(path, len(o.Writes)), func(c store.Cover) bool {
 		return c.Leaf.Lazy && c.Leaf.Value == "" && c.Leaf.Digest == ""
 	})

@@ -32,7 +32,7 @@ func (s Sighting) Baseline() Baseline {
 	var fallback *View // the nearest that converged at all, and a whole one rather than a partial one
 	m := s.Machine()
 	for run := range m.Before(s.Run) {
-		if !run.Converged() && !Full(run) || m.Apart(s.Run, run) {
+		if !run.Converged() && !full(run) || m.Apart(s.Run, run) {
 			continue
 		}
 		v := s.Past.View(run)
@@ -50,7 +50,7 @@ func (s Sighting) Baseline() Baseline {
 			b.PassedOver = fmt.Sprintf("its status in run %s was %s", words.Run(run), twin.Action().Status)
 		}
 		// Only an action that waits to be notified is passed over by a run that went well.
-		if Full(run) || s.Tool != store.Chef {
+		if full(run) || s.Tool != store.Chef {
 			break
 		}
 	}
@@ -78,7 +78,7 @@ func (s Sighting) evaluatedIn(v *View, twin Sighting) bool {
 		if standIn.Found() {
 			return standIn.Converged() || Guarded(standIn.Action())
 		}
-		return Full(v.Run) && s.Tool == store.Chef
+		return full(v.Run) && s.Tool == store.Chef
 	}
 	// That a command waited to be notified is all that there is to know of it.
 	waits := twin.Action().Status == store.Skipped && s.Action().Path == ""
@@ -126,7 +126,7 @@ func (v *View) First() (first, tried bool, unsure string) {
 		if m.Apart(v.Run, run) {
 			continue
 		}
-		if run.Converged() || Full(run) {
+		if run.Converged() || full(run) {
 			return false, false, ""
 		}
 		if tried = true; run.Status == store.Unfinished {

@@ -122,7 +122,7 @@ func span(inputs store.Inputs, kind store.InputKind, from, to string) store.Inpu
 
 func (d *Delta) addTraces(whole bool) {
 	both := func(hook string) bool { return d.Before.Hooked(hook) && d.After.Hooked(hook) }
-	if d.FilesKnown, d.DataBagsKnown = both("cookbook_files"), both("data_bags"); !d.FilesKnown && !d.DataBagsKnown {
+	if d.FilesKnown, d.DataBagsKnown = both(HookCookbookFiles), both(HookDataBags); !d.FilesKnown && !d.DataBagsKnown {
 		return
 	}
 	changes := pick.All(d.Before.Trace().Inputs.Diff(d.After.Trace().Inputs), func(in store.InputChange) bool {

@@ -105,7 +105,7 @@ func (m *Machine) WrittenUnseen(killed *store.Run) (all []Finding) {
 				}
 			}
 		}
-		if Full(v.Run) {
+		if full(v.Run) {
 			break
 		}
 	}

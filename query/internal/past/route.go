@@ -24,8 +24,8 @@ func FileOf(line string) string {
 	return file
 }
 
-// RecipeIn returns the recipe that a cookbook's file is, if it is one.
-func RecipeIn(file string) (r Recipe, ok bool) {
+// recipeIn returns the recipe that a cookbook's file is, if it is one.
+func recipeIn(file string) (r Recipe, ok bool) {
 	cookbook, rest, _ := strings.Cut(file, "/")
 	name, ok := strings.CutPrefix(rest, "recipes/")
 	return Recipe{cookbook, strings.TrimSuffix(name, ".rb")}, ok
@@ -40,7 +40,7 @@ func (s Sighting) Recipe() (r Recipe, sure bool) {
 		return of(s), s.Action().Recipe != ""
 	}
 	for _, link := range s.Chain() {
-		if r, ok := RecipeIn(FileOf(link.SourceLine())); ok {
+		if r, ok := recipeIn(FileOf(link.SourceLine())); ok {
 			return r, true
 		} else if named(link) {
 			return of(link), link.Step() != nil
@@ -86,7 +86,7 @@ func (s Sighting) Via() []string {
 // wayTo returns the roles and the recipes that lead to the action's recipe.
 func (s Sighting) wayTo(recipe Recipe) (way []string) {
 	var includes []*store.LoadedFile
-	if o := s.Origins(store.HookWrites); o != nil {
+	if o := s.Origins(HookWrites); o != nil {
 		includes = o.Includes(recipe.String())
 	}
 	if len(includes) > 0 {

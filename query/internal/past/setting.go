@@ -20,8 +20,8 @@ type Setting struct {
 	Leaves store.Inputs
 }
 
-// Setting returns a run's attribute of a dotted name, or else its fact.
-func (p *Past) Setting(run *store.Run, name string) Setting {
+// setting returns a run's attribute of a dotted name, or else its fact.
+func (p *Past) setting(run *store.Run, name string) Setting {
 	leaves := Under(p.R.Inputs(run), name)
 	if len(leaves) == 0 {
 		leaves = under(p.R.Facts(run), store.Fact, name)
@@ -49,8 +49,8 @@ func (m *Machine) Settings(name string) iter.Seq[Setting] {
 			if !Measured(run) || run.DryRun || latest != nil && m.Apart(latest, run) {
 				continue
 			}
-			s := m.p.Setting(run, name)
-			if len(s.Leaves) == 0 && (!Full(run) || (had || latest == nil) && m.p.View(run).unevaluated(name)) {
+			s := m.p.setting(run, name)
+			if len(s.Leaves) == 0 && (!full(run) || (had || latest == nil) && m.p.View(run).unevaluated(name)) {
 				continue
 			}
 			if latest, had = cmp.Or(latest, run), len(s.Leaves) > 0; !yield(s) {
@@ -94,7 +94,7 @@ func (v *View) Layers(s Setting) []Layer {
 		}
 		all[i].leaves = append(all[i].leaves, &store.Input{Name: leaf.Name, Quoted: leaf.Quoted, Value: cmp.Or(value, "null")})
 	}
-	o := v.Origins(store.HookWrites)
+	o := v.Origins(HookWrites)
 	for _, leaf := range s.Leaves {
 		var covers []store.Cover
 		if o != nil && leaf.Kind == store.Attribute {
@@ -142,7 +142,7 @@ func (v *View) Readers(name string) (resources, places []string) {
 			add(&resources, step.Resource)
 		}
 	}
-	if o := v.Origins(store.HookWrites); o != nil {
+	if o := v.Origins(HookWrites); o != nil {
 		for _, f := range o.Files {
 			for _, r := range pick.All(f.Reads, func(r store.Read) bool { return r.Kind == store.AttributeRead && overlaps(r.Name) }) {
 				add(&places, r.At.String())

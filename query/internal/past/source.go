@@ -199,7 +199,7 @@ func (d *Delta) GitLog(origin string) string {
 	case kind == "json":
 		holding, file = kind, ""
 	}
-	before, after := d.Before.Origins(store.HookWrites), d.After.Origins(store.HookWrites)
+	before, after := d.Before.Origins(HookWrites), d.After.Origins(HookWrites)
 	if before == nil || after == nil || origin == "" {
 		return ""
 	}

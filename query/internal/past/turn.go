@@ -96,8 +96,8 @@ func (m *Machine) Apart(a, b *store.Run) bool {
 	return revision != "" && revision == policy.Of(m.p.R, b).Revision
 }
 
-// Full reports whether a run went through all that its configuration manages.
-func Full(run *store.Run) bool { return run.Status == store.Success && !run.Partial && !run.DryRun }
+// full reports whether a run went through all that its configuration manages.
+func full(run *store.Run) bool { return run.Status == store.Success && !run.Partial && !run.DryRun }
 
 // Measured reports whether a run got far enough to have all its inputs on record.
 func Measured(run *store.Run) bool { return run.Total > 0 || run.Status == store.Success }
@@ -111,7 +111,7 @@ func (m *Machine) LastFull() []*store.Run {
 	}
 	for _, c := range m.Configurations() {
 		var own []*store.Run
-		for run := range pick.Some(m.Runs(time.Time{}), recentRuns, func(run *store.Run) bool { return Full(run) && c.Has(run) }) {
+		for run := range pick.Some(m.Runs(time.Time{}), recentRuns, func(run *store.Run) bool { return full(run) && c.Has(run) }) {
 			if !slices.ContainsFunc(own, func(later *store.Run) bool { return !m.Apart(later, run) }) {
 				own = append(own, run)
 			}

@@ -56,6 +56,17 @@ func (v *View) Trace() *store.Trace {
 	return v.trace
 }
 
+// The hooks of the drop-in that answers depend on, as its message names them.
+const (
+	HookNotifications = "notifications"
+	HookAttributes    = "attributes" // reads of attributes
+	HookDataBags      = "data_bags"
+	HookCookbookFiles = "cookbook_files"
+	HookSources       = "sources"
+	HookWrites        = "writes"
+	HookTouches       = "touches"
+)
+
 // Hooked reports whether one of the drop-in's hooks worked in this run.
 func (v *View) Hooked(hook string) bool {
 	return v.Trace() != nil && v.trace.Inputs.Find(store.HookOff, hook) == nil

@@ -101,11 +101,6 @@ func Item(name, digest string) Part {
 	return traced(store.Input{Kind: store.DataBag, Name: name, Value: digest})
 }
 
-// RecipeReads is what a recipe read outside any resource.
-func RecipeReads(recipe string, attributes ...string) Part {
-	return traced(store.Input{Kind: store.RecipeAttributes, Name: recipe, Value: strings.Join(attributes, "\n")})
-}
-
 // Act is an action of the recipe app::default, with its step and its children.
 type Act struct {
 	store.Action

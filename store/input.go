@@ -61,7 +61,13 @@ const Included = "included"
 
 // CompareInputs orders inputs by kind, then name, then Quoted.
 func CompareInputs(a, b *Input) int {
-	return cmp.Or(cmp.Compare(a.Kind, b.Kind), strings.Compare(a.Name, b.Name), strings.Compare(a.Quoted, b.Quoted))
+	if a.Kind != b.Kind {
+		return cmp.Compare(a.Kind, b.Kind)
+	}
+	if order := strings.Compare(a.Name, b.Name); order != 0 {
+		return order
+	}
+	return strings.Compare(a.Quoted, b.Quoted)
 }
 
 // Inputs is a list in the order of CompareInputs.

@@ -45,6 +45,14 @@ func (b *Budget) Spend(cost int, texts ...string) bool {
 	return b.left >= 0
 }
 
+// Left returns what may still be spent, and 0 for no limit.
+func (b *Budget) Left() int {
+	if b == nil {
+		return 0
+	}
+	return b.left
+}
+
 // Cost is what Spend takes.
 func Cost(cost int, texts ...string) int {
 	for _, text := range texts {

@@ -23,7 +23,7 @@ type inputMemory struct {
 func (d *document) readInputs() (inputs, facts []*store.Input) {
 	in, changed := d.before.inputs, false
 	if !slices.Equal(d.levels[automaticLevel], d.before.levels[automaticLevel]) {
-		in.facts, changed = sorted(leaves(d.levels[automaticLevel])), true
+		in.facts, changed = sorted(leaves(inPathOrder(d.levels[automaticLevel]))), true
 	}
 	for l := range automaticLevel {
 		changed = changed || !slices.Equal(d.levels[l], d.before.levels[l])
@@ -49,6 +49,13 @@ func (d *document) readInputs() (inputs, facts []*store.Input) {
 	return in.all, in.facts
 }
 
+// inPathOrder sorts branches so that their leaves are nearly always in order.
+func inPathOrder(branches []*branch) []*branch {
+	branches = slices.DeleteFunc(slices.Clone(branches), func(b *branch) bool { return len(b.leaves) == 0 })
+	slices.SortStableFunc(branches, func(a, b *branch) int { return store.CompareInputs(a.leaves[0], b.leaves[0]) })
+	return branches
+}
+
 func leaves(branches []*branch) []*store.Input {
 	var all []*store.Input
 	for _, b := range branches {
@@ -59,6 +66,13 @@ func leaves(branches []*branch) []*store.Input {
 
 // sorted sorts inputs in place, and keeps the first of each name.
 func sorted(inputs []*store.Input) []*store.Input {
+	ascending := true
+	for i := 1; i < len(inputs) && ascending; i++ {
+		ascending = store.CompareInputs(inputs[i-1], inputs[i]) < 0
+	}
+	if ascending {
+		return inputs
+	}
 	slices.SortStableFunc(inputs, store.CompareInputs)
 	return slices.CompactFunc(inputs, func(a, b *store.Input) bool { return store.CompareInputs(a, b) == 0 })
 }

@@ -72,14 +72,13 @@ func (d *document) readLevel(l level) {
 
 func readBranch(w *jsontext.Walker, l level, key string, limit *budget.Budget) *branch {
 	b, start := &branch{key: key}, w.At
-	var holes []jsontext.Hole
 	var visit func(path string, keys []string)
 	visit = func(path string, keys []string) {
 		switch {
 		case limit.Err() != nil:
 			w.Skip()
 		case restless(l, key, path, keys[len(keys)-1]):
-			holes = append(holes, w.Hole())
+			w.Hole()
 		case w.Peek() == '{' && len(path) < maxPath:
 			empty := true
 			w.Object(func(key []byte) {
@@ -99,7 +98,8 @@ func readBranch(w *jsontext.Walker, l level, key string, limit *budget.Budget) *
 	} else {
 		visit(key, append(make([]string, 0, 8), key))
 	}
-	b.pattern = w.Pattern(start, holes)
+	b.pattern = w.Pattern(start)
+	slices.SortStableFunc(b.leaves, store.CompareInputs)
 	return b
 }
 

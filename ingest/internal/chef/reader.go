@@ -1,7 +1,7 @@
 // Package chef reads the messages of Chef's data collector, from Chef 12 on,
 // the message that runlog's drop-in adds to them, and the JsonFile handler's reports.
 //
-// Nearly all of a run_converge is the same as the one before. A Reader keeps the
+// Nearly all of a message is the same as the one before. A Reader keeps the
 // parts of the last one as patterns, and a part that matches is neither
 // validated nor parsed again: its records are shared.
 package chef
@@ -31,8 +31,9 @@ type Reader struct {
 // maxNodes bounds how many nodes' last messages a Reader keeps.
 const maxNodes = 128
 
-// memory is what was made of one run_converge. It never changes afterwards.
+// memory is what was made of a run_converge and of a runlog_run. It never changes afterwards.
 type memory struct {
+	trace     traceMemory
 	levels    [levelCount][]*branch
 	resources []*resource
 	inputs    inputMemory
@@ -45,10 +46,11 @@ type document struct {
 	budget *budget.Budget
 	before *memory
 	memory
-	fields    map[string]gjson.Result // but for node and resources
+	fields    map[string]gjson.Result // but for node, resources and actions
 	node      map[string]gjson.Result // but for the attributes
 	ohaiTime  float64
 	durations []int64
+	offsets   []int64 // of the drop-in's actions
 	fault     error
 }
 
@@ -63,11 +65,13 @@ func (r *Reader) Read(data []byte, b *budget.Budget) (*store.Message, error) {
 			d.readNode()
 		case "resources":
 			d.readResources()
+		case "actions":
+			d.readActions()
 		case "entity_uuid":
 			d.fields["entity_uuid"] = d.walker.Value()
 			d.before = cmp.Or(r.byNode[d.fields["entity_uuid"].Str], d.before)
 		default:
-			d.fields[string(key)] = d.walker.Value()
+			d.fields[string(key)] = d.walker.ValueLike(d.before.trace.fields[string(key)])
 		}
 	})
 	if !isObject || !d.walker.Finished() {
@@ -80,17 +84,23 @@ func (r *Reader) Read(data []byte, b *budget.Budget) (*store.Message, error) {
 	if err = cmp.Or(b.Err(), err); err != nil {
 		return nil, err
 	}
-	if m.Raw = data; m.Kind == "run_converge" || m.Kind == ReportKind {
-		r.remember(d)
+	m.Raw = data
+	switch m.Kind {
+	case "run_converge", ReportKind:
+		d.trace = d.before.trace
+		r.remember(d, d.memory)
+	case "runlog_run":
+		kept := *d.before
+		kept.trace = d.trace
+		r.remember(d, kept)
 	}
 	return m, nil
 }
 
-func (r *Reader) remember(d *document) {
+func (r *Reader) remember(d *document, kept memory) {
 	if r.byNode == nil || len(r.byNode) > maxNodes {
 		r.byNode = map[string]*memory{}
 	}
-	kept := d.memory
 	r.last, r.byNode[d.fields["entity_uuid"].Str] = &kept, &kept
 }
 

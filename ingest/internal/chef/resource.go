@@ -58,13 +58,11 @@ func (d *document) readResource() (*resource, int64) {
 	a := &store.Action{}
 	var id, status string
 	var failure gjson.Result
-	var holes []jsontext.Hole
 	text := func() string { return jsontext.String(w.Value()) }
 	isObject := w.Object(func(key []byte) {
 		switch string(key) {
 		case "duration":
-			hole := w.Hole()
-			holes, duration = append(holes, hole), milliseconds(w.Data[hole.Start:hole.End])
+			duration = milliseconds(w.Hole())
 		case "type":
 			a.Type = text()
 		case "name":
@@ -106,7 +104,7 @@ func (d *document) readResource() (*resource, int64) {
 	a.Interrupted = status == "" && a.Action == "reboot_now"
 	a.Path, a.Command = path(a, id), command(a, id)
 	noteWrite(a, failure)
-	return &resource{w.Pattern(start, holes), a, failure.IsObject()}, duration
+	return &resource{w.Pattern(start), a, failure.IsObject()}, duration
 }
 
 // actionStatus takes the empty status of an action that Chef never finished for
@@ -126,11 +124,25 @@ func milliseconds(raw []byte) int64 {
 	if len(raw) > 1 && raw[0] == '"' {
 		raw = raw[1 : len(raw)-1]
 	}
+	if n, ok := digits(raw); ok {
+		return n
+	}
 	whole, _, _ := bytes.Cut(raw, []byte("."))
 	if n, err := strconv.Atoi(string(whole)); err == nil && n >= 0 {
 		return int64(n)
 	}
 	return -1
+}
+
+// digits is the quick way to read a short whole number.
+func digits(raw []byte) (n int64, ok bool) {
+	for _, c := range raw {
+		if c-'0' > 9 {
+			return 0, false
+		}
+		n = n*10 + int64(c-'0')
+	}
+	return n, len(raw) > 0 && len(raw) < 10
 }
 
 func readProperties(w *jsontext.Walker) []store.Property {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
 	"runlog/ingest/internal/own"
 	"runlog/store"
@@ -13,53 +12,34 @@ import (
 
 // addTrace reads the rest of the drop-in's message, which docs/format.md describes.
 func (d *document) addTrace(m *store.Message, v *store.Version) {
+	old, now := &d.before.trace, &d.trace
+	now.fields = d.fields
+	n := &traceReader{counts: traceCounts{steps: len(now.actions)}, budget: d.budget}
 	// A lock that cannot be read must not cost the run its trace.
-	if lock, _ := ReadLock([]byte(d.fields["policy_lock"].Raw), d.budget); lock != nil {
-		m.Records = append(m.Records, lock)
+	now.lock = old.lock.read(n, d.fields["policy_lock"], func(v gjson.Result) *store.Lock {
+		lock, _ := ReadLock([]byte(v.Raw), d.budget)
+		return lock
+	})
+	if now.lock.value != nil {
+		m.Records = append(m.Records, now.lock.value)
 	}
 	for copied := range elements(d.fields["copies"]) {
 		if c, _ := own.ReadCopy([]byte(copied.Raw)); c != nil { // nor must a copy
 			m.Records = append(m.Records, c)
 		}
 	}
-	t := &store.Trace{Start: d.fields["start_ns"].Int()}
-	if t.Start == 0 {
-		t.Start = v.Run.Start.UnixNano()
-	}
-	all := d.fields["actions"].Array()
-	if !d.budget.Spend(len(all) * budget.Large) {
-		return
-	}
-	counts := traceCounts{steps: len(all), budget: d.budget}
+	t := &store.Trace{}
 	if d.fields["drop_in"].Int() >= firstWithOrigins {
-		origins := d.readOrigins(len(all))
-		if d.budget.Err() != nil {
+		if d.readOrigins(n); d.budget.Err() != nil {
 			return
 		}
-		t.SetOrigins(origins)
+		*t = *now.withOrigins
 		t.Edits, t.Secrets = readEdits(d.fields["edits"]), jsontext.Strings(d.fields["secrets"])
-		counts.writes = len(t.Origins().Writes)
 	}
-	for i, action := range all {
-		step, offset := counts.readStep(action, i)
-		t.Steps, t.Offsets = append(t.Steps, step), append(t.Offsets, offset)
+	if t.Start = d.fields["start_ns"].Int(); t.Start == 0 {
+		t.Start = v.Run.Start.UnixNano()
 	}
-	add := func(kind store.InputKind, name gjson.Result, value string) {
-		t.Inputs = append(t.Inputs, &store.Input{Kind: kind, Name: jsontext.String(name), Value: value})
-	}
-	for field, kind := range map[string]store.InputKind{"cookbook_files": store.CookbookFile, "data_bags": store.DataBag,
-		"data_bag_keys": store.DataBagKey, "hooks_off": store.HookOff} {
-		if d.fields[field].IsObject() {
-			for name, value := range d.fields[field].ForEach {
-				add(kind, name, jsontext.String(value))
-			}
-		}
-	}
-	for recipe, reads := range d.fields["recipes"].ForEach {
-		add(store.RecipeAttributes, recipe, strings.Join(jsontext.Strings(reads.Get("attributes")), "\n"))
-		add(store.RecipeDataBags, recipe, strings.Join(jsontext.Strings(reads.Get("data_bags")), "\n"))
-	}
-	t.Inputs = sorted(t.Inputs)
+	t.Steps, t.Offsets, t.Inputs = d.readSteps(n), d.offsets, d.readTraceInputs(n)
 	for _, entry := range d.fields["trail"].Array() {
 		if parts := jsontext.Strings(entry); len(parts) == 3 {
 			v.Trail = append(v.Trail, store.Reason{Source: parts[0], Text: parts[1], Nanos: entry.Get("2").Int()})
@@ -68,49 +48,30 @@ func (d *document) addTrace(m *store.Message, v *store.Version) {
 	v.Trace = t
 }
 
-func (n traceCounts) readStep(action gjson.Result, index int) (s *store.Step, offset int64) {
-	s = &store.Step{}
-	var reads gjson.Result
-	for key, value := range action.ForEach {
-		switch key.Str {
-		case "resource":
-			s.Resource = jsontext.String(value)
-		case "action":
-			s.Action = jsontext.String(value)
-		case "at_ms":
-			offset = value.Int()
-		case "nesting":
-			s.Nesting = int(min(max(0, value.Int()), int64(n.steps)))
-		case "parent":
-			if parent := value.Int(); parent > int64(index) && parent < int64(n.steps) {
-				s.Parent = int(parent) - index
+// traceInputs are the fields that hold inputs, in the order of their kinds.
+var traceInputs = [...]struct {
+	field string
+	kind  store.InputKind
+}{{"cookbook_files", store.CookbookFile}, {"data_bags", store.DataBag}, {"recipes", store.RecipeAttributes},
+	{"hooks_off", store.HookOff}, {"data_bag_keys", store.DataBagKey}}
+
+func (d *document) readTraceInputs(n *traceReader) (all []*store.Input) {
+	for i, source := range traceInputs {
+		d.trace.inputs[i] = d.before.trace.inputs[i].read(n, d.fields[source.field], func(v gjson.Result) (inputs []*store.Input) {
+			add := func(kind store.InputKind, name gjson.Result, value string) {
+				inputs = append(inputs, &store.Input{Kind: kind, Name: jsontext.String(name), Value: value})
 			}
-		case "source_line":
-			s.SourceLine = jsontext.String(value)
-		case "timing":
-			s.Timing = jsontext.String(value)
-		case "notified_by":
-			s.NotifiedBy = jsontext.Strings(value)
-		case "did":
-			s.Did = jsontext.Strings(value)
-		case "sources":
-			s.Sources = jsontext.Strings(value)
-		case "attributes":
-			s.Attributes = jsontext.Strings(value)
-		case "data_bags":
-			s.DataBags = jsontext.Strings(value)
-		case "reads":
-			reads = value
-		case "touches":
-			s.Touches = n.readTouches(value)
-		case "dry_run":
-			s.Rehearsal = value.Bool()
-		case "guarded":
-			s.Guarded = value.Bool()
-		}
+			for name, value := range members(v) {
+				if source.kind == store.RecipeAttributes {
+					add(store.RecipeAttributes, name, strings.Join(jsontext.Strings(value.Get("attributes")), "\n"))
+					add(store.RecipeDataBags, name, strings.Join(jsontext.Strings(value.Get("data_bags")), "\n"))
+				} else {
+					add(source.kind, name, jsontext.String(value))
+				}
+			}
+			return sorted(inputs)
+		})
+		all = append(all, d.trace.inputs[i].value...)
 	}
-	if reads.Exists() {
-		s.Reads = n.readReads(reads, readPlace(action.Get("source_line")).File)
-	}
-	return s, offset
+	return all
 }

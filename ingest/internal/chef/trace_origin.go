@@ -3,6 +3,7 @@ package chef
 import (
 	"iter"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -20,43 +21,60 @@ var touchKinds = map[string]store.TouchKind{
 	"declared": store.Declared, "found": store.Found, "edited": store.Edited, "queued": store.Queued,
 }
 
-// traceCounts has what the indexes and the records of one message may not exceed.
-type traceCounts struct {
-	steps, writes int
-	budget        *budget.Budget
+// originParts are the fields that make a trace's origins.
+type originParts struct {
+	writes    *part[[]*part[[]*store.Write]]
+	files     *part[[]*part[*store.LoadedFile]]
+	walks     *part[[]*part[store.Place]]
+	checkouts *part[[]*part[*store.Checkout]]
 }
 
-func (d *document) readOrigins(steps int) *store.Origins {
-	o := &store.Origins{}
-	for group := range elements(d.fields["writes"]) {
-		o.Writes = append(o.Writes, readWrites(group, steps, d.budget)...)
+// readOrigins sets d.trace.withOrigins, and n's count of writes.
+func (d *document) readOrigins(n *traceReader) {
+	old, now := d.before.trace.origins, &d.trace.origins
+	now.writes = readEach(n, old.writes, d.fields["writes"], n.readWrites)
+	for _, group := range now.writes.value {
+		n.counts.writes += len(group.value)
 	}
-	n := traceCounts{steps, len(o.Writes), d.budget}
-	for file := range elements(d.fields["loaded"]) {
-		if !d.budget.Spend(budget.Large) {
-			break
-		}
-		f := file.Map()
-		o.Files = append(o.Files, &store.LoadedFile{File: shortName(f["file"]), Recipe: shortName(f["recipe"]),
-			IncludedAt: readPlace(f["included_at"]), IncludedBy: shortName(f["included_by"]),
-			Reads: n.readReads(f["reads"], shortName(f["file"]))})
+	now.files = readEach(n, old.files, d.fields["loaded"], n.readLoadedFile)
+	now.walks = readEach(n, old.walks, d.fields["walks"], func(v gjson.Result) store.Place {
+		n.budget.Spend(budget.Small)
+		return readPlace(v)
+	})
+	now.checkouts = readEach(n, old.checkouts, d.fields["git"], n.readCheckout)
+	if d.trace.withOrigins = d.before.trace.withOrigins; *now != old && n.budget.Err() == nil {
+		d.trace.withOrigins = &store.Trace{}
+		d.trace.withOrigins.SetOrigins(&store.Origins{Writes: slices.Concat(values(now.writes.value)...),
+			Files: values(now.files.value), Walks: values(now.walks.value), Checkouts: values(now.checkouts.value)})
 	}
-	for place := range elements(d.fields["walks"]) {
-		o.Walks = append(o.Walks, readPlace(place))
+}
+
+func values[T any](parts []*part[T]) (all []T) {
+	for _, p := range parts {
+		all = append(all, p.value)
 	}
-	for git := range elements(d.fields["git"]) {
-		c := &store.Checkout{Dir: jsontext.String(git.Get("dir")), Commit: jsontext.String(git.Get("commit"))}
-		for name, path := range members(git.Get("holds")) {
-			c.Holds = append(c.Holds, store.Holding{Name: jsontext.String(name), Path: jsontext.String(path)})
-		}
-		o.Checkouts = append(o.Checkouts, c)
+	return all
+}
+
+func (n *traceReader) readLoadedFile(file gjson.Result) *store.LoadedFile {
+	n.budget.Spend(budget.Large)
+	f := file.Map()
+	return &store.LoadedFile{File: shortName(f["file"]), Recipe: shortName(f["recipe"]), IncludedAt: readPlace(f["included_at"]),
+		IncludedBy: shortName(f["included_by"]), Reads: n.readReads(f["reads"], shortName(f["file"]))}
+}
+
+func (n *traceReader) readCheckout(git gjson.Result) *store.Checkout {
+	n.budget.Spend(budget.Small)
+	c := &store.Checkout{Dir: jsontext.String(git.Get("dir")), Commit: jsontext.String(git.Get("commit"))}
+	for name, path := range members(git.Get("holds")) {
+		c.Holds = append(c.Holds, store.Holding{Name: jsontext.String(name), Path: jsontext.String(path)})
 	}
-	return o
+	return c
 }
 
 // readReads reads, for each file, lists of a line, a count of writes unless it is
 // all of them, and names. The file "." is home.
-func (n traceCounts) readReads(files gjson.Result, home string) []store.Read {
+func (n *traceReader) readReads(files gjson.Result, home string) []store.Read {
 	var reads []store.Read
 	for file, lines := range members(files) {
 		name := shortName(file)
@@ -69,9 +87,9 @@ func (n traceCounts) readReads(files gjson.Result, home string) []store.Read {
 			if len(parts) < 2 {
 				continue
 			}
-			at, names := store.Read{At: store.Place{File: name, Line: natural(parts[0])}, Seen: n.writes}, parts[1:]
+			at, names := store.Read{At: store.Place{File: name, Line: natural(parts[0])}, Seen: n.writes()}, parts[1:]
 			if names[0].Type == gjson.Number {
-				at.Seen, names = min(natural(names[0]), n.writes), names[1:]
+				at.Seen, names = min(natural(names[0]), at.Seen), names[1:]
 			}
 			reads = paths.appendReads(reads, at, names)
 		}
@@ -130,7 +148,7 @@ func (s *shorthand) appendReads(reads []store.Read, at store.Read, names []gjson
 }
 
 // readTouches takes a kind that it does not know for the vaguest one.
-func (n traceCounts) readTouches(list gjson.Result) []store.Touch {
+func (n *traceReader) readTouches(list gjson.Result) []store.Touch {
 	var touches []store.Touch
 	for touch := range elements(list) {
 		if !n.budget.Spend(budget.Small) {
@@ -141,7 +159,7 @@ func (n traceCounts) readTouches(list gjson.Result) []store.Touch {
 		if !known {
 			kind = store.Found
 		}
-		touches = append(touches, store.Touch{Kind: kind, Step: stepIndex(f["step"], n.steps), At: readPlace(f["at"]),
+		touches = append(touches, store.Touch{Kind: kind, Step: n.stepIndex(f["step"]), At: readPlace(f["at"]),
 			Reads: n.readReads(f["reads"], "")})
 	}
 	return touches
@@ -156,8 +174,8 @@ func readPlace(v gjson.Result) store.Place {
 	return store.Place{File: text}
 }
 
-func stepIndex(v gjson.Result, steps int) int {
-	if v.Type != gjson.Number || v.Int() < 0 || v.Int() >= int64(steps) {
+func (n *traceReader) stepIndex(v gjson.Result) int {
+	if v.Type != gjson.Number || v.Int() < 0 || n.upToSteps(v.Int()) == n.counts.steps {
 		return store.NoStep
 	}
 	return int(v.Int())

@@ -21,12 +21,13 @@ const (
 
 // readWrites reads one source's tree, or writes that followed one another in a file.
 // Every entry gives a write, since reads count them.
-func readWrites(group gjson.Result, steps int, b *budget.Budget) []*store.Write {
+func (n *traceReader) readWrites(group gjson.Result) []*store.Write {
+	b := n.budget
 	if !b.Spend(budget.Large) {
 		return nil
 	}
 	f := group.Map()
-	shared := store.Write{Level: shortName(f["level"]), Step: stepIndex(f["step"], steps)}
+	shared := store.Write{Level: shortName(f["level"]), Step: n.stepIndex(f["step"])}
 	if f["source"].Exists() {
 		shared.Kind, shared.Source, shared.Leaves = store.Merged, shortName(f["source"]), readLeaves("", f["tree"], b)
 		return []*store.Write{&shared}

@@ -26,7 +26,23 @@ func withoutAddresses(text string) string {
 }
 
 // readValue passes over an attribute or a property, and returns it as canonical JSON.
-func readValue(w *jsontext.Walker) string { return withoutAddresses(w.Canonical()) }
+// It is blind to the addresses, so that a pattern can leave them open.
+func readValue(w *jsontext.Walker) string {
+	w.Peek()
+	start := w.At
+	value := w.Canonical()
+	if !strings.Contains(value, "#<") {
+		return value
+	}
+	raw, done := w.Data[start:w.At], 0
+	var blind []byte
+	for _, found := range address.FindAllSubmatchIndex(raw, -1) {
+		digits := found[3] + len(":0x")
+		w.HexHole(start+digits, start+found[1])
+		blind, done = append(append(blind, raw[done:digits]...), '0'), found[1]
+	}
+	return withoutAddresses(jsontext.NewWalker(append(blind, raw[done:]...)).Canonical())
+}
 
 var hexString = regexp.MustCompile(`^"[0-9a-fA-F]+"$`)
 

@@ -31,7 +31,7 @@ func TestTimeNeedsAZone(t *testing.T) {
 func TestAPatternMatchesNoLongerNumber(t *testing.T) {
 	w := NewWalker([]byte("1"))
 	w.Skip()
-	one := w.Pattern(0, nil)
+	one := w.Pattern(0)
 	if _, ok := NewWalker([]byte("12")).Match(&one); ok {
 		t.Error("12 matched 1")
 	}

@@ -3,8 +3,6 @@
 package jsontext
 
 import (
-	"bytes"
-
 	"github.com/tidwall/gjson"
 
 	"runlog/ingest/internal/frame"
@@ -17,6 +15,7 @@ type Walker struct {
 	At    int
 	Depth int // how many arrays and objects are open
 	bad   bool
+	holes []hole // since the last Pattern
 }
 
 // NewWalker stands at the value in data.
@@ -109,57 +108,4 @@ func unquote(quoted []byte) []byte {
 		return quoted[1 : len(quoted)-1]
 	}
 	return []byte(String(gjson.ParseBytes(quoted)))
-}
-
-// Pattern is the text of a value, with holes for the parts that change on every
-// run. Text that matches it is valid, and means the same but for the holes.
-type Pattern struct {
-	text  []byte
-	holes []Hole
-}
-
-// Hole is the extent of a value in a Walker's Data, and the Depth there.
-type Hole struct{ Start, End, Depth int }
-
-// Hole passes over one value, and returns its place.
-func (w *Walker) Hole() Hole {
-	start := w.At
-	w.Skip()
-	return Hole{start, w.At, w.Depth}
-}
-
-// Pattern copies the value that was walked from start to here.
-func (w *Walker) Pattern(start int, holes []Hole) Pattern {
-	for i := range holes {
-		holes[i].Start, holes[i].End = holes[i].Start-start, holes[i].End-start
-	}
-	return Pattern{bytes.Clone(w.Data[start:w.At]), holes}
-}
-
-// Text returns the value that the pattern was made from.
-func (p *Pattern) Text() []byte { return p.text }
-
-// Match passes over the next value if it matches p, which was made at the same
-// depth. It returns what stands in the last hole.
-func (w *Walker) Match(p *Pattern) (filling []byte, ok bool) {
-	at, from := w.At, 0
-	for _, hole := range p.holes {
-		if !bytes.HasPrefix(w.Data[at:], p.text[from:hole.Start]) {
-			return nil, false
-		}
-		start := at + hole.Start - from
-		if at, ok = frame.Skip(w.Data, start, hole.Depth); !ok {
-			return nil, false
-		}
-		filling, from = w.Data[start:at], hole.End
-	}
-	if len(p.text) == 0 || w.bad || !bytes.HasPrefix(w.Data[at:], p.text[from:]) {
-		return nil, false
-	}
-	// The number 12 starts like the number 1.
-	if at += len(p.text) - from; at < len(w.Data) && w.Data[at] > ' ' && w.Data[at] != ',' && w.Data[at] != '}' && w.Data[at] != ']' {
-		return nil, false
-	}
-	w.At = at
-	return filling, true
 }

@@ -1,0 +1,122 @@
+package chef
+
+import (
+	"slices"
+
+	"github.com/tidwall/gjson"
+
+	"runlog/ingest/internal/budget"
+	"runlog/ingest/internal/jsontext"
+	"runlog/store"
+)
+
+// tracedAction is one element of actions. Its pattern has a hole for at_ms.
+type tracedAction struct {
+	pattern  jsontext.Pattern
+	resource string // as JSON
+	step     *part[*store.Step]
+}
+
+// readActions finds the actions. What they mean depends on the rest of the message.
+func (d *document) readActions() {
+	w, expected := d.walker, d.before.trace.actions
+	d.trace.actions, d.offsets = slices.Grow([]*tracedAction(nil), len(expected)), make([]int64, 0, len(expected))
+	add := func(a *tracedAction, at []byte) {
+		offset, ok := digits(at)
+		if !ok {
+			offset = gjson.ParseBytes(at).Int()
+		}
+		d.trace.actions, d.offsets = append(d.trace.actions, a), append(d.offsets, offset)
+	}
+	w.Array(func() {
+		if !d.budget.Spend(budget.Large) {
+			w.Skip()
+			return
+		}
+		if len(expected) > 0 {
+			if at, ok := w.Match(&expected[0].pattern); ok {
+				add(expected[0], at)
+				expected = expected[1:]
+				return
+			}
+		}
+		a, at := readTracedAction(w)
+		add(a, at)
+		near := expected[:min(len(expected), lookAhead)]
+		expected = expected[1+slices.IndexFunc(near, func(e *tracedAction) bool { return e.resource == a.resource }):]
+	})
+}
+
+func readTracedAction(w *jsontext.Walker) (a *tracedAction, at []byte) {
+	a, start := &tracedAction{}, w.At
+	w.Object(func(key []byte) {
+		switch string(key) {
+		case "at_ms":
+			at = w.Hole()
+		case "resource":
+			a.resource = string(w.Skip())
+		default:
+			w.Skip()
+		}
+	})
+	a.pattern = w.Pattern(start)
+	return a, at
+}
+
+func (d *document) readSteps(n *traceReader) []*store.Step {
+	steps := slices.Grow([]*store.Step(nil), len(d.trace.actions))
+	for i, a := range d.trace.actions {
+		if n.counts.index = i; !a.step.reuse(n) {
+			a = &tracedAction{a.pattern, a.resource, readPart(n, gjson.ParseBytes(a.pattern.Text()), n.readStep)}
+			a.step.text = "" // the pattern stands for it
+			d.trace.actions[i] = a
+		}
+		steps = append(steps, a.step.value)
+	}
+	return steps
+}
+
+func (n *traceReader) readStep(action gjson.Result) *store.Step {
+	s := &store.Step{}
+	var reads gjson.Result
+	for key, value := range action.ForEach {
+		switch key.Str {
+		case "resource":
+			s.Resource = jsontext.String(value)
+		case "action":
+			s.Action = jsontext.String(value)
+		case "nesting":
+			s.Nesting = n.upToSteps(value.Int())
+		case "parent":
+			if parent := n.upToSteps(value.Int()); parent > n.index() && parent < n.counts.steps {
+				s.Parent = parent - n.index()
+			}
+		case "source_line":
+			s.SourceLine = jsontext.String(value)
+		case "timing":
+			s.Timing = jsontext.String(value)
+		case "notified_by":
+			s.NotifiedBy = jsontext.Strings(value)
+		case "did":
+			s.Did = jsontext.Strings(value)
+		case "sources":
+			s.Sources = jsontext.Strings(value)
+		case "attributes":
+			s.Attributes = jsontext.Strings(value)
+		case "data_bags":
+			s.DataBags = jsontext.Strings(value)
+		case "reads":
+			reads = value
+		case "touches":
+			s.Touches = n.readTouches(value)
+		case "dry_run":
+			s.Rehearsal = value.Bool()
+		case "guarded":
+			s.Guarded = value.Bool()
+		}
+	}
+	if reads.Exists() {
+		s.Reads = n.readReads(reads, readPlace(action.Get("source_line")).File)
+	}
+	return s
+}

@@ -81,6 +81,9 @@ func Run(ctx context.Context, a *store.Archive, paths []string, o Options) (Resu
 	go func() { readers.Wait(); close(q.items) }()
 
 	k := &keeper{archive: a, warn: o.Warn, begun: map[string]bool{}}
+	if format == 0 && !o.Follow {
+		k.unhurried = firstItems
+	}
 	for path, s := range known {
 		k.begun[path] = s.begun()
 	}

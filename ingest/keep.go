@@ -12,6 +12,9 @@ const (
 	batchTime = 300 * time.Millisecond
 	// idleTime is how long the lock is held while input waits on a pipe.
 	idleTime = 40 * time.Millisecond
+	// The first items of a new archive get this many times as long. Nobody has anything
+	// to ask yet, and the pages that a second commit frees are much of a small file.
+	firstItems, firstPatience = 1000, 4
 	// turnTime lets a process that queued for the lock take it.
 	turnTime = time.Millisecond
 )
@@ -27,6 +30,8 @@ type keeper struct {
 	// begun holds the paths for which the archive has had a place to go on from.
 	begun   map[string]bool
 	revived []string
+	// unhurried is how many more items get firstPatience.
+	unhurried int
 }
 
 // batch holds back its counts and warnings until it is committed. A warning may
@@ -87,14 +92,18 @@ func (k *keeper) keepBatch(first item, q *queue) error {
 	err := update(k.archive, func(w *store.Writer) error {
 		idle := time.NewTimer(idleTime)
 		defer idle.Stop()
-		end := time.Now().Add(batchTime)
+		start := time.Now()
 		for it, more := first, true; more; {
 			b.keep(w, it)
 			q.release(it)
-			if time.Now().After(end) {
+			patience := time.Duration(1)
+			if k.unhurried > 0 {
+				k.unhurried, patience = k.unhurried-1, firstPatience
+			}
+			if time.Since(start) > patience*batchTime {
 				break
 			}
-			idle.Reset(idleTime)
+			idle.Reset(patience * idleTime)
 			select {
 			case it, more = <-q.items:
 			case <-idle.C:
@@ -110,7 +119,7 @@ func (k *keeper) keepBatch(first item, q *queue) error {
 	if err != nil {
 		return err
 	}
-	k.flood = b.flood
+	k.flood, k.unhurried = b.flood, 0
 	for _, warning := range b.warnings {
 		k.warn(warning)
 	}

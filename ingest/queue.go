@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"context"
+	"sync/atomic"
 
 	"runlog/store"
 )
@@ -32,7 +33,7 @@ func (it item) isBlank() bool {
 
 const (
 	// queueLength lets each side carry on while the other meets a changed run.
-	queueLength = 32
+	queueLength = 16
 	// maxCopied is the size from which a message is lent rather than copied,
 	// which keeps the queue's memory small.
 	maxCopied = 1 << 20
@@ -44,10 +45,11 @@ const (
 type queue struct {
 	items   chan item
 	buffers chan []byte
+	largest atomic.Int64 // of the messages that were copied
 }
 
 func newQueue() *queue {
-	return &queue{make(chan item, queueLength), make(chan []byte, queueLength+2)}
+	return &queue{items: make(chan item, queueLength), buffers: make(chan []byte, queueLength+2)}
 }
 
 // send returns once the item no longer depends on the reader's buffer.
@@ -63,6 +65,11 @@ func (q *queue) send(ctx context.Context, it item) error {
 		select {
 		case buffer = <-q.buffers:
 		default:
+		}
+		if cap(buffer) < len(m.Raw) {
+			// One size suits all of a sender's messages, and memory that is not touched is free.
+			q.largest.Store(max(q.largest.Load(), int64(len(m.Raw))))
+			buffer = make([]byte, 0, q.largest.Load()*9/8)
 		}
 		m.Raw = append(buffer[:0], m.Raw...)
 	}

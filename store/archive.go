@@ -46,7 +46,7 @@ func (a *Archive) View(fn func(*Reader) error) error {
 // changes nothing, nothing is written.
 func (a *Archive) Update(fn func(*Writer) error) error {
 	return a.transact(a.db.Update, func(r *Reader) error {
-		w := &Writer{r}
+		w := &Writer{Reader: r}
 		if err := fn(w); err != nil {
 			return err
 		}

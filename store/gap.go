@@ -130,7 +130,7 @@ func (g Gap) covers(o Gap) bool {
 // Without returns a Reader that answers as if these runs had been pruned. The
 // archive does not change. Each timeline must keep a run.
 func (r *Reader) Without(removed []*Run) *Reader {
-	w := &Writer{newReader(r.tx, r.root, r.cache)} // never committed
+	w := &Writer{Reader: newReader(r.tx, r.root, r.cache)} // never committed
 	for _, run := range removed {
 		w.table(runTable).Delete(run.timeline.key + run.place())
 		w.table(idTable).Delete(idKey(run.ID))

@@ -86,8 +86,7 @@ func (c itemCodec[T]) list(r *Reader, id listID) *list[T] {
 	baseID := listID(record.UpTo(int(id - 1)))
 	base := c.list(r, baseID)
 	patched := record.Skip(patchedList)
-	body, err := codec.Unpack(record.Rest())
-	kv.Must(err, listBucket, uint32(id))
+	body := r.unpack(listBucket, uint32(id), record)
 	in := wire.NewReader(body)
 	l, size := &list[T]{base: baseID, depth: base.depth + 1}, len(body)
 	if patched {
@@ -109,8 +108,8 @@ func readCells[T comparable](in *wire.Reader, base []*cell[T]) (cells []*cell[T]
 		copied, added = copied+steps[i].copied, added+steps[i].added
 	}
 	fresh := in.Rest()
-	if dropped := droppedTexts(base, steps); len(dropped) > 0 && added > 0 {
-		patched, err := codec.Patch(nil, dropped, fresh)
+	if dropped := droppedCells(base, steps); len(dropped) > 0 && added > 0 {
+		patched, err := codec.Patch(nil, joinCells(dropped), fresh)
 		if fresh = string(patched); err != nil {
 			in.Fail()
 		}
@@ -149,15 +148,14 @@ func (c itemCodec[T]) readFormat1Cells(in *wire.Reader, base []*cell[T]) (cells 
 // item with a few bytes changed, so they are a delta from the ones that go.
 func appendCells[T comparable](out wire.Writer, cells, base []*cell[T], places []int) wire.Writer {
 	var steps []step
-	var fresh wire.Writer
+	var added []*cell[T]
 	for i := 0; i < len(cells); {
 		s := step{start: max(0, places[i])}
 		for ; i < len(cells) && places[i] == s.start+s.copied; i++ {
 			s.copied++
 		}
 		for ; i < len(cells) && places[i] < 0; i++ {
-			s.added++
-			fresh.Text(cells[i].text)
+			s.added, added = s.added+1, append(added, cells[i])
 		}
 		steps = append(steps, s)
 	}
@@ -167,23 +165,34 @@ func appendCells[T comparable](out wire.Writer, cells, base []*cell[T], places [
 		out.Len(s.copied)
 		out.Len(s.added)
 	}
-	if dropped := droppedTexts(base, steps); len(dropped) > 0 && len(fresh) > 0 {
-		fresh = codec.Delta(dropped, fresh)
+	fresh := joinCells(added)
+	if dropped := droppedCells(base, steps); len(dropped) > 0 && len(added) > 0 {
+		fresh = codec.Delta(joinCells(dropped), fresh)
 	}
 	return append(out, fresh...)
 }
 
-// droppedTexts joins the items of base that no step copies.
-func droppedTexts[T comparable](base []*cell[T], steps []step) (dropped wire.Writer) {
+// droppedCells returns those of base that no step copies.
+func droppedCells[T comparable](base []*cell[T], steps []step) (dropped []*cell[T]) {
 	from := 0
 	byStart := slices.SortedFunc(slices.Values(steps), func(a, b step) int { return a.start - b.start })
 	for _, s := range append(byStart, step{start: len(base)}) {
-		for ; from < s.start; from++ {
-			dropped.Text(base[from].text)
-		}
+		dropped = append(dropped, base[from:max(from, s.start)]...)
 		from = max(from, s.start+s.copied)
 	}
 	return dropped
+}
+
+func joinCells[T comparable](cells []*cell[T]) wire.Writer {
+	size := 0
+	for _, c := range cells {
+		size += len(c.text) + 3
+	}
+	out := make(wire.Writer, 0, size)
+	for _, c := range cells {
+		out.Text(c.text)
+	}
+	return out
 }
 
 func (l *list[T]) remember(r *Reader, id listID, bytes int) {
@@ -212,7 +221,7 @@ func (c itemCodec[T]) store(w *Writer, items []T, baseID listID) (id listID, fre
 		base.items = items
 		return baseID, nil
 	}
-	w.cache.lists.drop(uint32(baseID))
+	defer w.cache.lists.drop(uint32(base.base)) // the base stays, as the run is compared with it
 	l := &list[T]{cells, items, baseID, base.depth + 1}
 	body := appendCells(nil, cells, base.cells, places)
 	if base.base != 0 && hasGrown(len(base.cells), len(items)) {
@@ -227,7 +236,7 @@ func (c itemCodec[T]) store(w *Writer, items []T, baseID listID) (id listID, fre
 	}
 	var record wire.Writer
 	record.Uint(uint64(l.base))
-	id = listID(w.append(listBucket, codec.Pack(append(record, patchedList...), body)))
+	id = listID(w.appendPacked(listBucket, append(record, patchedList...), body))
 	l.remember(w.Reader, id, size)
 	return id, fresh
 }

@@ -97,7 +97,10 @@ type Reader struct {
 func (r *Reader) Format() int { return int(r.root.version) }
 
 // Writer adds to the archive within one transaction, and sees its own writes.
-type Writer struct{ *Reader }
+type Writer struct {
+	*Reader
+	searched map[Property]bool
+}
 
 func newReader(tx *kv.Tx, root *root, cache *cache) *Reader {
 	return &Reader{tx: tx, root: root, cache: cache, tables: map[string]*table.Table{}}

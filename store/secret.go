@@ -130,7 +130,17 @@ func actionValues(actions []*Action, visit func(name, value string)) {
 func (w *Writer) addInputSecrets(inputs []*Input)    { inputValues(inputs, w.addSecrets) }
 func (w *Writer) addActionSecrets(actions []*Action) { actionValues(actions, w.addSecrets) }
 
+// maxSearched bounds the values that a Writer remembers having searched for secrets.
+const maxSearched = 8 << 10
+
 func (w *Writer) addSecrets(name, value string) {
+	if w.searched[Property{name, value}] {
+		return
+	}
+	if w.searched == nil || len(w.searched) == maxSearched {
+		w.searched = map[Property]bool{}
+	}
+	w.searched[Property{name, value}] = true
 	for _, s := range secret.Find(name, value) {
 		w.AddSecret(s)
 	}

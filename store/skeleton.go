@@ -18,7 +18,7 @@ type skeleton struct {
 func (r *Reader) skeleton(id uint32) *skeleton {
 	type link struct {
 		id, base uint32
-		packed   string
+		record   *wire.Reader
 	}
 	var chain []link
 	base, cached := r.cache.skeletons.get(id)
@@ -26,7 +26,7 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 	for ; at != 0 && !cached; base, cached = r.cache.skeletons.get(at) {
 		record := wire.NewReader(r.tx.Get(skeletonBucket, at))
 		before := uint32(record.UpTo(int(at - 1)))
-		chain, at = append(chain, link{at, before, record.Rest()}), before
+		chain, at = append(chain, link{at, before, record}), before
 	}
 	if len(chain) == 0 && cached {
 		return base
@@ -38,8 +38,7 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 		r.cache.skeletons.drop(at) // readers move forwards, as writers do
 	}
 	for i := len(chain) - 1; i >= 0; i-- {
-		delta, err := codec.Unpack(chain[i].packed)
-		kv.Must(err, skeletonBucket, chain[i].id)
+		delta := r.unpack(skeletonBucket, chain[i].id, chain[i].record)
 		if cap(spare) < len(text) {
 			spare = make([]byte, 0, len(text)+len(text)/16)
 		}
@@ -61,7 +60,7 @@ func (w *Writer) addSkeleton(s *codec.Skeleton, delta []byte, baseID uint32, dep
 	}
 	var record wire.Writer
 	record.Uint(uint64(baseID))
-	id := w.append(skeletonBucket, codec.Pack(record, delta))
+	id := w.appendPacked(skeletonBucket, record, delta)
 	w.cache.skeletons.put(id, &skeleton{s, baseID, depth}, cap(s.Text))
 	return id
 }

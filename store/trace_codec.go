@@ -1,6 +1,8 @@
 package store
 
 import (
+	"cmp"
+
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
 )
@@ -15,21 +17,32 @@ const (
 	checkoutRecord = "c"
 )
 
-// SetOrigins gives a trace its origins before it is stored.
+// SetOrigins gives a trace its origins before it is stored. On a copy of an earlier
+// trace it is quick, as it keeps the records of the writes and files that the two share.
 func (t *Trace) SetOrigins(o *Origins) {
-	t.origins, t.records = o, nil
-	addRecords(t, walksRecord, [][]Place{o.Walks}, func(w *wire.Writer, walks []Place) { writeEach(w, walks, writePlace) })
-	addRecords(t, writeRecord, o.Writes, writeWrite)
-	addRecords(t, fileRecord, o.Files, writeLoadedFile)
-	addRecords(t, checkoutRecord, o.Checkouts, writeCheckout)
+	old, known := cmp.Or(t.origins, &Origins{}), t.records[min(1, len(t.records)):]
+	t.origins, t.records = o, make(Inputs, 0, 1+len(o.Writes)+len(o.Files)+len(o.Checkouts))
+	addRecords(t, walksRecord, []*Origins{o}, nil, nil, func(w *wire.Writer, o *Origins) { writeEach(w, o.Walks, writePlace) })
+	addRecords(t, writeRecord, o.Writes, old.Writes, known, writeWrite)
+	addRecords(t, fileRecord, o.Files, old.Files, known[len(old.Writes):], writeLoadedFile)
+	addRecords(t, checkoutRecord, o.Checkouts, nil, nil, writeCheckout)
 }
 
-func addRecords[T any](t *Trace, name string, items []T, write func(*wire.Writer, T)) {
+// addRecords encodes items, but for those in old, whose records start known.
+func addRecords[T comparable](t *Trace, name string, items, old []T, known Inputs, write func(*wire.Writer, T)) {
+	records := make(map[T]*Input, len(old))
+	for i, item := range old {
+		records[item] = known[i]
+	}
 	var w wire.Writer
 	for _, item := range items {
-		w = w[:0]
-		write(&w, item)
-		t.records = append(t.records, &Input{Kind: originRecord, Name: name, Value: string(w)})
+		record := records[item]
+		if record == nil {
+			w = w[:0]
+			write(&w, item)
+			record = &Input{Kind: originRecord, Name: name, Value: string(w)}
+		}
+		t.records = append(t.records, record)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"hash/crc32"
 	"slices"
 
+	"runlog/store/internal/codec"
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
 )
@@ -80,7 +81,9 @@ const maxEditSearch = 4096
 func (r *Reader) Edits(file, from, to string) []*Edit {
 	chains := map[string][]*Edit{from: nil}
 	for queue := []string{from}; len(queue) > 0 && len(chains) < maxEditSearch && chains[to] == nil; queue = queue[1:] {
-		for _, rest := range r.table(editTable).Ascend(string(editKey(file, queue[0])), "") {
+		for _, packed := range r.table(editTable).Ascend(string(editKey(file, queue[0])), "") {
+			rest, err := codec.Unpack(packed)
+			kv.Must(err, editTable, 0)
 			in := wire.NewReader(rest)
 			e := &Edit{File: file, From: queue[0]}
 			in.Into(&e.To, &e.Withheld, &e.Diff)
@@ -102,7 +105,7 @@ func (w *Writer) addEdits(edits []*Edit) {
 		writeEach(&rest, e.Hunks, writeHunk)
 		key := editKey(e.File, e.From)
 		key.Uint32(crc32.ChecksumIEEE(rest))
-		w.table(editTable).Put(string(key), string(rest))
+		w.table(editTable).Put(string(key), string(codec.Pack(nil, rest)))
 	}
 }
 

@@ -1,6 +1,7 @@
 package chef
 
 import (
+	"cmp"
 	"iter"
 	"math"
 	"slices"
@@ -43,7 +44,7 @@ func (d *document) readOrigins(n *traceReader) {
 	})
 	now.checkouts = readEach(n, old.checkouts, d.fields["git"], n.readCheckout)
 	if d.trace.withOrigins = d.before.trace.withOrigins; *now != old && n.budget.Err() == nil {
-		d.trace.withOrigins = &store.Trace{}
+		d.trace.withOrigins = new(*cmp.Or(d.trace.withOrigins, &store.Trace{}))
 		d.trace.withOrigins.SetOrigins(&store.Origins{Writes: slices.Concat(values(now.writes.value)...),
 			Files: values(now.files.value), Walks: values(now.walks.value), Checkouts: values(now.checkouts.value)})
 	}
@@ -76,6 +77,7 @@ func (n *traceReader) readCheckout(git gjson.Result) *store.Checkout {
 // all of them, and names. The file "." is home.
 func (n *traceReader) readReads(files gjson.Result, home string) []store.Read {
 	var reads []store.Read
+	var parts []gjson.Result
 	for file, lines := range members(files) {
 		name := shortName(file)
 		if name == "." {
@@ -83,7 +85,7 @@ func (n *traceReader) readReads(files gjson.Result, home string) []store.Read {
 		}
 		paths := shorthand{budget: n.budget}
 		for line := range elements(lines) {
-			parts := line.Array()
+			parts = slices.AppendSeq(parts[:0], elements(line))
 			if len(parts) < 2 {
 				continue
 			}

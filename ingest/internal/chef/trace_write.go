@@ -40,8 +40,17 @@ func (n *traceReader) readWrites(group gjson.Result) []*store.Write {
 	paths := shorthand{budget: b}
 	for entry := range elements(f["lines"]) {
 		var parts [4]gjson.Result
-		copy(parts[:], entry.Array())
-		w, more := shared, parts[3].Map()
+		count := 0
+		for part := range elements(entry) {
+			if count < len(parts) {
+				parts[count], count = part, count+1
+			}
+		}
+		var more map[string]gjson.Result
+		if parts[3].IsObject() {
+			more = parts[3].Map()
+		}
+		w := shared
 		w.At.Line, w.Path = natural(parts[0]), paths.path(parts[1])
 		if !b.Spend(budget.Large, w.Path, w.Level, w.At.File, w.Loading) {
 			break

@@ -36,8 +36,10 @@ func String(v gjson.Result) string {
 // Strings returns the elements of an array as String does.
 func Strings(v gjson.Result) []string {
 	var all []string
-	for _, element := range v.Array() {
-		all = append(all, String(element))
+	if v.IsArray() {
+		v.ForEach(func(_, element gjson.Result) bool { all = append(all, String(element)); return true })
+	} else if v.Type != gjson.Null {
+		all = append(all, String(v))
 	}
 	return all
 }

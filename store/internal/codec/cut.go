@@ -14,7 +14,7 @@ type span struct {
 // cut splits message into a skeleton and its values. It cuts out the values of
 // the restless JSON keys, and what is restless by its look alone.
 func cut(message []byte, restless labels) (*Skeleton, *Values) {
-	spans := appendClocks(appendAddresses(nil, message), message)
+	spans := appendClocks(appendAddresses(make([]span, 0, 512), message), message)
 	if len(restless) > 0 {
 		for f := range fields(message, restless) {
 			spans = append(spans, span{f.start, f.end, restless[f.label]})

@@ -5,13 +5,15 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"runlog/store/internal/wire"
 )
 
 const (
-	anchorSize   = 16 // the shortest run of bytes that is looked up in the base
-	anchorStride = 16 // the base is indexed at every so many bytes
+	anchorSize   = 16   // the shortest run of bytes that is looked up in the base
+	anchorStride = 16   // the base is indexed at every so many bytes
+	longMatch    = 1024 // one so long is no repeat
 	// scramble spreads a number's bits upwards: it is 2^64 over the golden ratio.
 	scramble = 0x9e3779b97f4a7c15
 )
@@ -23,15 +25,21 @@ func Delta(base, target []byte) []byte {
 	var anchors *anchorIndex
 	next := match{length: commonPrefix(base, target)}
 	for from, done := 0, 0; ; {
-		out.Text(string(target[done:next.target]))
+		out.Len(next.target - done)
+		out = append(out, target[done:next.target]...)
 		out.Int(int64(next.base - from))
 		out.Len(next.length)
 		from, done = next.base+next.length, next.target+next.length
 		if done == len(target) {
 			return out
 		}
+		if next = nearMatch(base, target, from, done); next.length > 0 {
+			continue
+		}
 		if anchors == nil {
-			anchors = newAnchorIndex(base)
+			anchors = spareAnchors.Get().(*anchorIndex)
+			defer spareAnchors.Put(anchors)
+			anchors.index(base)
 		}
 		next = anchors.nextMatch(target, done, from)
 	}
@@ -40,6 +48,7 @@ func Delta(base, target []byte) []byte {
 // Patch appends to dst the target that delta describes.
 func Patch(dst, base []byte, delta string) ([]byte, error) {
 	r := wire.NewReader(delta)
+	dst = slices.Grow(dst, len(base)+len(delta))
 	for from := int64(0); r.More(); {
 		dst = append(dst, r.Text()...)
 		from += r.Int()
@@ -56,6 +65,24 @@ func Patch(dst, base []byte, delta string) ([]byte, error) {
 // match is a run of bytes that base and target share.
 type match struct{ base, target, length int }
 
+// nearMatch finds where base and target go on alike after a short value has changed
+// into one of about the same length. That is the usual edit, and needs no index.
+func nearMatch(base, target []byte, from, done int) match {
+	const reach, slack, enough = 72, 2, 2 * anchorSize
+	for n := 0; n <= reach && done+n+enough <= len(target); n++ {
+		wanted := word(target[done+n:])
+		for at := from + max(0, n-slack); at <= from+n+slack && at+enough <= len(base); at++ {
+			if word(base[at:]) != wanted {
+				continue
+			}
+			if length := commonPrefix(base[at:], target[done+n:]); length >= enough {
+				return match{at, done + n, length}
+			}
+		}
+	}
+	return match{}
+}
+
 // anchorIndex lists, for each hash, the ascending places in base that have it.
 type anchorIndex struct {
 	base   []byte
@@ -64,10 +91,13 @@ type anchorIndex struct {
 	places []int32
 }
 
-func newAnchorIndex(base []byte) *anchorIndex {
+var spareAnchors = sync.Pool{New: func() any { return new(anchorIndex) }}
+
+func (x *anchorIndex) index(base []byte) {
 	n := max(0, (len(base)-anchorSize)/anchorStride)
-	width := bits.Len(uint(n / 2))
-	x := &anchorIndex{base: base, shift: 64 - width, starts: make([]int32, 1<<width+1), places: make([]int32, n)}
+	width := bits.Len(uint(n))
+	x.base, x.shift = base, 64-width
+	x.starts, x.places = append(x.starts[:0], make([]int32, 1<<width+1)...), slices.Grow(x.places[:0], n)[:n]
 	for i := range n {
 		x.starts[x.hash(base[i*anchorStride:])]++
 	}
@@ -79,11 +109,10 @@ func newAnchorIndex(base []byte) *anchorIndex {
 		x.starts[h]--
 		x.places[x.starts[h]] = int32(i * anchorStride)
 	}
-	return x
 }
 
 func (x *anchorIndex) hash(b []byte) uint64 {
-	return (binary.LittleEndian.Uint64(b)*scramble ^ binary.LittleEndian.Uint64(b[8:])) * scramble >> x.shift
+	return (word(b)*scramble ^ word(b[8:])) * scramble >> x.shift
 }
 
 // nextMatch finds the first good match in target[done:]. JSON repeats itself, so
@@ -94,13 +123,19 @@ func (x *anchorIndex) nextMatch(target []byte, done, from int) match {
 	for at, stop := done, len(target)-anchorSize; at <= stop; at++ {
 		h := x.hash(target[at:])
 		places := x.places[x.starts[h]:x.starts[h+1]]
-		near, _ := slices.BinarySearch(places, int32(from))
-		for _, place := range places[max(0, near-1):min(len(places), near+2)] {
-			if best.length > 0 && int(place)-at == best.base-best.target {
+		if len(places) > 3 {
+			near, _ := slices.BinarySearch(places, int32(from))
+			places = places[max(0, near-1):min(len(places), near+2)]
+		}
+		for _, place := range places {
+			if word(x.base[place:]) != word(target[at:]) || best.length > 0 && int(place)-at == best.base-best.target {
 				continue
 			}
 			if m := x.grow(target, done, int(place), at); m.length > best.length {
 				best, stop = m, min(stop, at+2*anchorStride)
+			}
+			if best.length >= longMatch {
+				return best
 			}
 		}
 	}
@@ -120,13 +155,20 @@ func (x *anchorIndex) grow(target []byte, done, place, at int) match {
 }
 
 func commonPrefix(a, b []byte) int {
-	const block = 128
+	const block = 256
 	n, limit := 0, min(len(a), len(b))
 	for n+block <= limit && bytes.Equal(a[n:n+block], b[n:n+block]) {
 		n += block
+	}
+	for ; n+8 <= limit; n += 8 {
+		if differs := word(a[n:]) ^ word(b[n:]); differs != 0 {
+			return n + bits.TrailingZeros64(differs)/8
+		}
 	}
 	for n < limit && a[n] == b[n] {
 		n++
 	}
 	return n
 }
+
+func word(b []byte) uint64 { return binary.LittleEndian.Uint64(b) }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"runtime/debug"
+	"strings"
 
 	"go.etcd.io/bbolt"
 )
@@ -62,6 +63,28 @@ func (tx *Tx) Get(bucket string, id uint32) string {
 // GetWithSum returns a copy of a value, and its checksum.
 func (tx *Tx) GetWithSum(bucket string, id uint32) (value string, sum uint32) {
 	defer blameFile()
+	body, sum := tx.get(bucket, id)
+	return string(body), sum
+}
+
+// Join returns head and then count values, from the number first on.
+func (tx *Tx) Join(head, bucket string, first uint32, count int) string {
+	if count == 0 {
+		return head
+	}
+	defer blameFile()
+	var all strings.Builder
+	all.Grow(len(head) * min(count+2, 256))
+	all.WriteString(head)
+	for i := range uint32(count) {
+		body, _ := tx.get(bucket, first+i)
+		all.Write(body)
+	}
+	return all.String()
+}
+
+// get returns a value as it lies in the file.
+func (tx *Tx) get(bucket string, id uint32) (body []byte, sum uint32) {
 	var stored []byte
 	if tx.bolt == nil {
 		stored = tx.memory[address{bucket, id}]
@@ -72,11 +95,11 @@ func (tx *Tx) GetWithSum(bucket string, id uint32) (value string, sum uint32) {
 	if len(stored) < sumSize {
 		panic(&Damage{bucket, id, "is missing"})
 	}
-	body := stored[:len(stored)-sumSize]
+	body = stored[:len(stored)-sumSize]
 	if sum = checksum(bucket, id, body); sum != binary.BigEndian.Uint32(stored[len(body):]) {
 		panic(&Damage{bucket, id, "does not match its checksum"})
 	}
-	return string(body), sum
+	return body, sum
 }
 
 // Put stores a copy of a value, and returns its checksum.

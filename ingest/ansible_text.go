@@ -3,12 +3,11 @@ package ingest
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"strings"
-	"sync"
 	"time"
 
 	"runlog/ingest/internal/frame"
+	"runlog/internal/lazy"
 	"runlog/store"
 )
 
@@ -27,20 +26,16 @@ type ansibleText struct {
 }
 
 var (
-	colour = lazyPattern("\x1b\\[[0-9;]*m")
+	colour = lazy.Regexp("\x1b\\[[0-9;]*m")
 	// ansibleLine matches the first line of each kind of text.
-	ansibleLine = lazyPattern(`^ ?(` + strings.Join([]string{
+	ansibleLine = lazy.Regexp(`^ ?(` + strings.Join([]string{
 		`\[(WARNING|DEPRECATION WARNING|ERROR)\]: `, `ERROR! `,
 		`No config file found; using defaults`, `Using .* as config file`, `ansible-(playbook|pull) (\[core )?\d`, `Starting Ansible Pull`,
 		`.*\(\d+:\d\d:\d\d\.\d+\) +\d+:\d\d:\d\d\.\d+ `, `(TASKS|ROLES|PLAYBOOK|CGROUP MEMORY) RECAP \*`, `Playbook run took \d`,
 		`Pausing for \d`, `(SSH|BECOME|SUDO|Vault) password`, `\s*to retry, use: --limit`,
 	}, "|") + `)`)
-	playbookBanner = lazyPattern("^(\x1b\\[[0-9;]*m)?(PLAY|TASK) \\[.*\\] \\*{3}")
+	playbookBanner = lazy.Regexp("^(\x1b\\[[0-9;]*m)?(PLAY|TASK) \\[.*\\] \\*{3}")
 )
-
-func lazyPattern(pattern string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
-}
 
 // pass reports whether a frame is such text. The item warns of the first error
 // among it, which may be all that a playbook said.
@@ -54,7 +49,7 @@ func (t *ansibleText) pass(f frame.Frame, file string) (it item, passed bool) {
 	}
 	if !t.off && ansibleLine().Match(text) {
 		t.mixedIn = true
-	} else if !t.mixedIn || isTornJSON(text) || chefLogLine.Match(text) {
+	} else if !t.mixedIn || isTornJSON(text) || chefLogLine().Match(text) {
 		return it, false
 	}
 	line, _, _ := bytes.Cut(text, []byte("\n"))

@@ -2,9 +2,10 @@ package ingest
 
 import (
 	"bytes"
-	"regexp"
 
 	"github.com/tidwall/gjson"
+
+	"runlog/internal/lazy"
 )
 
 // People have some history in forms that runlog cannot read. Each gets one notice
@@ -17,11 +18,11 @@ const (
 )
 
 // chefLogLine matches a line of Chef's logger, or the banner of a run.
-var chefLogLine = regexp.MustCompile(`\[\d{4}-\d\d-\d\dT[\d:.+Z-]+\] (TRACE|DEBUG|INFO|WARN|ERROR|FATAL): |` +
+var chefLogLine = lazy.Regexp(`\[\d{4}-\d\d-\d\dT[\d:.+Z-]+\] (TRACE|DEBUG|INFO|WARN|ERROR|FATAL): |` +
 	`(Chef|Cinc)( Infra)? Client, version \d`)
 
 // loggerHeader starts a log file that Ruby has created, Chef's or another's.
-var loggerHeader = regexp.MustCompile(`^# Logfile created on .* by logger\.rb`)
+var loggerHeader = lazy.Regexp(`^# Logfile created on .* by logger\.rb`)
 
 // noticeBytes is how much of rejected text is searched.
 const noticeBytes = 4 << 10
@@ -29,7 +30,7 @@ const noticeBytes = 4 << 10
 // noticeFor returns the notice that rejected input calls for, or "".
 func noticeFor(data []byte) string {
 	// Only text before any quote counts: a torn message can quote Chef's log.
-	if text, _, _ := bytes.Cut(data[:min(len(data), noticeBytes)], []byte(`"`)); chefLogLine.Match(text) {
+	if text, _, _ := bytes.Cut(data[:min(len(data), noticeBytes)], []byte(`"`)); chefLogLine().Match(text) {
 		return chefLogNotice
 	}
 	if playbookBanner().Match(data) {
@@ -61,7 +62,7 @@ func (n *noticing) apply(it *item) {
 	switch isText := len(r.Data) > 0 && !bytes.Contains(r.Data, []byte(`"message_type"`)); {
 	case notice != "":
 		n.notice = notice
-	case loggerHeader.Match(r.Data):
+	case loggerHeader().Match(r.Data):
 		n.notice = chefLogNotice
 	case n.notice != chefLogNotice && n.notice != playbookNotice || !isText:
 		return

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/olekukonko/tablewriter/pkg/twwidth"
+	"github.com/mattn/go-runewidth"
 )
 
 // The functions here take text that is already escaped. A limit of 0 is none.
@@ -24,7 +24,7 @@ func runeWidth(r rune) int {
 	if r < utf8.RuneSelf {
 		return 1
 	}
-	return twwidth.Width(string(r))
+	return runewidth.RuneWidth(r)
 }
 
 // head returns the longest start of s that fits, and at least one character.

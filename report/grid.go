@@ -1,12 +1,9 @@
 package report
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/olekukonko/tablewriter"
-	"github.com/olekukonko/tablewriter/renderer"
-	"github.com/olekukonko/tablewriter/tw"
 )
 
 // grid is a table whose cells are already escaped, fitted and coloured.
@@ -25,9 +22,9 @@ type cellText struct {
 const longGrid = 100
 
 // render aligns the cells, and returns one string for each line.
-func (g grid) render() ([]string, error) {
+func (g grid) render() []string {
 	if len(g.lines) > longGrid {
-		return g.pad(), nil
+		return g.pad()
 	}
 	return g.draw()
 }
@@ -35,39 +32,29 @@ func (g grid) render() ([]string, error) {
 // draw has tablewriter do the alignment and nothing else. The header goes in
 // as a row because headers get reformatted, and the output goes to memory
 // because write errors get swallowed.
-func (g grid) draw() ([]string, error) {
-	align := make([]tw.Align, len(g.right))
+func (g grid) draw() []string {
+	align := make([]int, len(g.right))
 	for i, right := range g.right {
-		if align[i] = tw.AlignLeft; right {
-			align[i] = tw.AlignRight
+		if align[i] = tablewriter.ALIGN_LEFT; right {
+			align[i] = tablewriter.ALIGN_RIGHT
 		}
 	}
 	var out strings.Builder
-	t := tablewriter.NewTable(&out,
-		tablewriter.WithRenderer(renderer.NewBlueprint(tw.Rendition{
-			Borders:  tw.BorderNone,
-			Symbols:  tw.NewSymbols(tw.StyleNone),
-			Settings: tw.Settings{Separators: tw.SeparatorsNone, Lines: tw.LinesNone},
-		})),
-		tablewriter.WithPadding(tw.Padding{Right: " ", Overwrite: true}),
-		tablewriter.WithRowAlignmentConfig(tw.CellAlignment{PerColumn: align}),
-		tablewriter.WithRowAutoWrap(tw.WrapNone),
-		tablewriter.WithTrimSpace(tw.Off),
-		tablewriter.WithTrimLine(tw.Off),
-	)
+	t := tablewriter.NewWriter(&out)
+	t.SetBorder(false)
+	t.SetNoWhiteSpace(true)
+	t.SetTablePadding(spaces(gutter))
+	t.SetAutoWrapText(false)
+	t.SetColumnAlignment(align)
 	for _, line := range g.lines {
 		cells := make([]string, len(line))
 		for i, c := range line {
-			cells[i] = c.text + spaces(gutter-1)
+			cells[i] = c.text
 		}
-		if err := t.Append(cells); err != nil {
-			return nil, fmt.Errorf("cannot draw the table: %w", err)
-		}
+		t.Append(cells)
 	}
-	if err := t.Render(); err != nil {
-		return nil, fmt.Errorf("cannot draw the table: %w", err)
-	}
-	return strings.Split(strings.TrimSuffix(out.String(), "\n"), "\n"), nil
+	t.Render()
+	return strings.Split(strings.TrimSuffix(out.String(), "\n"), "\n")
 }
 
 // pad gives the same lines as draw, quickly.

@@ -175,10 +175,10 @@ func TestLongAndShortTablesLookAlike(t *testing.T) {
 		{{"  日本", 6}, {"\x1b[31m120\x1b[0m", 3}, {}},
 		{{}, {}, {"wrapped", 7}},
 	}}
-	drawn, err := g.draw()
+	drawn := g.draw()
 	equal := func(a, b string) bool { return strings.TrimRight(a, " ") == strings.TrimRight(b, " ") }
-	if padded := g.pad(); err != nil || !slices.EqualFunc(drawn, padded, equal) {
-		t.Errorf("drawn %q, padded %q, error %v", drawn, padded, err)
+	if padded := g.pad(); !slices.EqualFunc(drawn, padded, equal) {
+		t.Errorf("drawn %q, padded %q", drawn, padded)
 	}
 }
 

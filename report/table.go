@@ -60,11 +60,7 @@ func (p *page) table(columns []column, rows []row) {
 		}
 		ends[i] = len(g.lines)
 	}
-	lines, err := g.render()
-	if err != nil {
-		p.err = err
-		return
-	}
+	lines := g.render()
 	at := 0
 	for i, r := range rows {
 		for ; at < min(ends[i], len(lines)); at++ {

@@ -2,11 +2,11 @@ package cli
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 
 	"github.com/urfave/cli/v2"
 
+	"runlog/internal/lazy"
 	"runlog/query"
 	"runlog/report"
 )
@@ -55,11 +55,11 @@ func runBlame(c *call) error {
 	})
 }
 
-var lineSpan = regexp.MustCompile(`^([1-9]\d{0,8})?(?:,(?:(\+?)([1-9]\d{0,8}))?)?$`)
+var lineSpan = lazy.Regexp(`^([1-9]\d{0,8})?(?:,(?:(\+?)([1-9]\d{0,8}))?)?$`)
 
 // parseLines reads a span as git does, where a side that is left out is open. last is then 0.
 func parseLines(span string) (first, last int, err error) {
-	parts := lineSpan.FindStringSubmatch(span)
+	parts := lineSpan().FindStringSubmatch(span)
 	if parts == nil {
 		return 0, 0, usageError(fmt.Sprintf("-L needs lines, counted from 1, not %q", span), "try 10,20 or 10,+5")
 	}

@@ -7,6 +7,7 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"os/signal"
@@ -70,10 +71,14 @@ func Main() int {
 func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	c := &call{stdin: stdin, stdout: stdout, answers: stdout, stderr: stderr}
 	line, err := parseLine(args)
-	if err == nil && !line.version && (line.help || line.command == nil) {
+	switch {
+	case err != nil:
+	case line.version:
+		_, err = fmt.Fprintln(stdout, "runlog version", versionText())
+	case line.help || line.command == nil:
 		_, err = io.WriteString(stdout, line.helpText())
-	} else if err == nil {
-		err = newApp(c).Run(append([]string{"runlog"}, line.ordered()...))
+	default:
+		err = newApp(c, line.command).Run(append([]string{"runlog"}, line.ordered()...))
 	}
 	if cmd := line.command; err != nil && cmd != nil && cmd.failed != nil && !errors.As(err, new(exitStatus)) && !isClosedPipe(err) {
 		cmd.failed(c, args, err)
@@ -81,10 +86,11 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	return c.exit(line.command, err)
 }
 
-func newApp(c *call) *cli.App {
-	app := &cli.App{
+// newApp has one command alone, as building the flags of all takes as long as a query.
+func newApp(c *call, cmd *command) *cli.App {
+	return &cli.App{
 		Name:                      "runlog",
-		Version:                   versionText(),
+		HideVersion:               true,
 		Flags:                     globalFlags(true),
 		HideHelpCommand:           true,
 		DisableSliceFlagSeparator: true,
@@ -93,17 +99,14 @@ func newApp(c *call) *cli.App {
 		ErrWriter:                 c.stderr,
 		OnUsageError:              onUsageError,
 		ExitErrHandler:            func(*cli.Context, error) {}, // call.exit decides
-	}
-	for _, cmd := range commands {
-		app.Commands = append(app.Commands, &cli.Command{
+		Commands: []*cli.Command{{
 			Name:            cmd.name,
 			Flags:           cmd.allFlags(),
 			HideHelpCommand: true,
 			OnUsageError:    onUsageError,
 			Action:          func(ctx *cli.Context) error { return c.start(cmd, ctx) },
-		})
+		}},
 	}
-	return app
 }
 
 func onUsageError(ctx *cli.Context, err error, _ bool) error {

@@ -17,10 +17,8 @@ type commandLine struct {
 	help, version bool
 }
 
+// ordered returns the arguments for a line that has a command.
 func (l commandLine) ordered() []string {
-	if l.version {
-		return []string{"--version"}
-	}
 	return slices.Concat([]string{l.command.name}, l.flags, []string{"--"}, l.args)
 }
 

@@ -16,8 +16,9 @@ func gatherLicences(t target) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	// A replaced module is a folder of this project.
 	format := "{{if .Standard}}Go " + goVersion + "\t{{.Root}}\t{{.Dir}}" +
-		"{{else if not .Module.Main}}{{.Module.Path}} {{.Module.Version}}\t{{.Module.Dir}}\t{{.Dir}}{{end}}"
+		"{{else if not (or .Module.Main .Module.Replace)}}{{.Module.Path}} {{.Module.Version}}\t{{.Module.Dir}}\t{{.Dir}}{{end}}"
 	packages, err := output(t.env(), "go", "list", "-deps", "-f", format, "runlog")
 	if err != nil {
 		return nil, err

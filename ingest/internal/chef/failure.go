@@ -1,13 +1,13 @@
 package chef
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
 
 	"runlog/ingest/internal/jsontext"
+	"runlog/internal/lazy"
 	"runlog/store"
 )
 
@@ -21,9 +21,9 @@ var (
 
 var (
 	// finalChecksum is in Chef's print of a failed resource once it has written.
-	finalChecksum = regexp.MustCompile(`(?m)^  final_checksum "([0-9a-fA-F]{64})"$`)
+	finalChecksum = lazy.Regexp(`(?m)^  final_checksum "([0-9a-fA-F]{64})"$`)
 	// failedWrite is how Ruby words an error in backing up or replacing a file.
-	failedWrite = regexp.MustCompile(`(?i)no space left|quota exceeded|read-only file system|file too large|` +
+	failedWrite = lazy.Regexp(`(?i)no space left|quota exceeded|read-only file system|file too large|` +
 		`@ (rb_sysopen|rb_file_s_rename|dir_s_mkdir|io_write|fptr_finalize)|sendfile|copy_file_range`)
 )
 
@@ -35,7 +35,7 @@ func noteWrite(a *store.Action, failure gjson.Result) {
 	}
 	written := ""
 	for _, section := range failure.Get("description.sections").Array() {
-		if found := finalChecksum.FindStringSubmatch(jsontext.String(section.Get("Compiled Resource:"))); found != nil {
+		if found := finalChecksum().FindStringSubmatch(jsontext.String(section.Get("Compiled Resource:"))); found != nil {
 			written = strings.ToLower(found[1])
 		}
 	}
@@ -46,7 +46,7 @@ func noteWrite(a *store.Action, failure gjson.Result) {
 	case written != "":
 		a.Wrote = !strings.EqualFold(written, property(a.Before, "checksum"))
 	case a.Diff != "":
-		a.Wrote = failedIn(backtrace, stepsAfterWrite) || !failedWrite.MatchString(a.Error)
+		a.Wrote = failedIn(backtrace, stepsAfterWrite) || !failedWrite().MatchString(a.Error)
 	}
 	if a.Wrote && written != "" && len(a.After) == 0 {
 		a.After = []store.Property{{Name: "checksum", Value: jsontext.Quote(written)}}

@@ -2,7 +2,6 @@ package chef
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -10,6 +9,7 @@ import (
 
 	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
+	"runlog/internal/lazy"
 	"runlog/store"
 )
 
@@ -24,7 +24,7 @@ type reported struct {
 
 func (r reported) text(name string) string { return jsontext.String(r.vars[name]) }
 
-var wordStart = regexp.MustCompile(`([a-z0-9])([A-Z])`)
+var wordStart = lazy.Regexp(`([a-z0-9])([A-Z])`)
 
 // kind returns the type as the data collector names it: apt_package for a package.
 func (r reported) kind() string {
@@ -33,7 +33,7 @@ func (r reported) kind() string {
 	if !strings.HasPrefix(r.class, "Chef::Resource::") || strings.EqualFold(class, strings.ReplaceAll(declared, "_", "")) {
 		class = ""
 	}
-	return cmp.Or(r.text("resource_name"), strings.ToLower(wordStart.ReplaceAllString(class, "${1}_$2")), declared)
+	return cmp.Or(r.text("resource_name"), strings.ToLower(wordStart().ReplaceAllString(class, "${1}_$2")), declared)
 }
 
 func (r reported) actions() []string { return jsontext.Strings(r.vars["action"]) }

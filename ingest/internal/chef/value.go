@@ -1,10 +1,10 @@
 package chef
 
 import (
-	"regexp"
 	"strings"
 
 	"runlog/ingest/internal/jsontext"
+	"runlog/internal/lazy"
 )
 
 // Chef writes an object that has no JSON form, such as a lazy attribute, as Ruby
@@ -12,9 +12,9 @@ import (
 var (
 	// block is the print of a block of code. Its file and line are no more a
 	// value than its address: they move with any edit above it.
-	block = regexp.MustCompile(`(#<[A-Z][\w:]*):0x[0-9a-f]+[ @][^"<>@=]*:\d+( \(lambda\))?>`)
+	block = lazy.Regexp(`(#<[A-Z][\w:]*):0x[0-9a-f]+[ @][^"<>@=]*:\d+( \(lambda\))?>`)
 	// address follows a class's name, or the print of a class that has none.
-	address = regexp.MustCompile(`(#<[A-Z][\w:]*|>):0x[0-9a-f]+`)
+	address = lazy.Regexp(`(#<[A-Z][\w:]*|>):0x[0-9a-f]+`)
 )
 
 // withoutAddresses takes out of text what differs in each Ruby process.
@@ -22,7 +22,7 @@ func withoutAddresses(text string) string {
 	if !strings.Contains(text, "#<") {
 		return text
 	}
-	return address.ReplaceAllString(block.ReplaceAllString(text, "$1>"), "$1")
+	return address().ReplaceAllString(block().ReplaceAllString(text, "$1>"), "$1")
 }
 
 // readValue passes over an attribute or a property, and returns it as canonical JSON.
@@ -36,7 +36,7 @@ func readValue(w *jsontext.Walker) string {
 	}
 	raw, done := w.Data[start:w.At], 0
 	var blind []byte
-	for _, found := range address.FindAllSubmatchIndex(raw, -1) {
+	for _, found := range address().FindAllSubmatchIndex(raw, -1) {
 		digits := found[3] + len(":0x")
 		w.HexHole(start+digits, start+found[1])
 		blind, done = append(append(blind, raw[done:digits]...), '0'), found[1]
@@ -44,7 +44,7 @@ func readValue(w *jsontext.Walker) string {
 	return withoutAddresses(jsontext.NewWalker(append(blind, raw[done:]...)).Canonical())
 }
 
-var hexString = regexp.MustCompile(`^"[0-9a-fA-F]+"$`)
+var hexString = lazy.Regexp(`^"[0-9a-fA-F]+"$`)
 
 // readProperty is readValue, but spells a checksum as Chef computes it. A recipe
 // may give it in capitals.
@@ -53,7 +53,7 @@ func readProperty(w *jsontext.Walker, name string) string {
 	if name != "checksum" {
 		return value
 	}
-	if lower := strings.ToLower(value); lower != value && hexString.MatchString(value) {
+	if lower := strings.ToLower(value); lower != value && hexString().MatchString(value) {
 		return lower
 	}
 	return value

@@ -1,9 +1,10 @@
 package content
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
+
+	"runlog/internal/lazy"
 )
 
 // separator is what Chef joins a diff's lines with: a backslash and an n. A file
@@ -36,12 +37,12 @@ type hunk struct {
 	ops []op
 }
 
-var hunkHeader = regexp.MustCompile(`^@@ -(\d{1,7})(?:,(\d{1,7}))? \+(\d{1,7})(?:,(\d{1,7}))? @@`)
+var hunkHeader = lazy.Regexp(`^@@ -(\d{1,7})(?:,(\d{1,7}))? \+(\d{1,7})(?:,(\d{1,7}))? @@`)
 
 func parseHunks(diff string, backwards bool) (hunks []hunk) {
 	for line := range strings.SplitSeq(strings.TrimSuffix(diff, "\n"), "\n") {
-		if strings.HasPrefix(line, "@@ -") && hunkHeader.MatchString(line) {
-			hunks = append(hunks, newHunk(hunkHeader.FindStringSubmatch(line)[1:], backwards))
+		if strings.HasPrefix(line, "@@ -") && hunkHeader().MatchString(line) {
+			hunks = append(hunks, newHunk(hunkHeader().FindStringSubmatch(line)[1:], backwards))
 		} else if len(hunks) > 0 {
 			hunks[len(hunks)-1].add(line)
 		}

@@ -4,9 +4,10 @@ import (
 	"errors"
 	"io/fs"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
+
+	"runlog/internal/lazy"
 )
 
 // maxContent is the size of the largest file that Content reads.
@@ -35,7 +36,7 @@ var backupFolders = []string{"/", "/var/chef/backup", "/var/cinc/backup", "/var/
 	"/etc/chef/local-mode-cache/backup", "/etc/cinc/local-mode-cache/backup",
 	"/root/.chef/local-mode-cache/backup", "/root/.cinc/local-mode-cache/backup", "/chef/backup"}
 
-var backupSetting = regexp.MustCompile(`(?m)^\s*(file_backup_path|cache_path)[\s(=]+["']([^"'\n]+)["']`)
+var backupSetting = lazy.Regexp(`(?m)^\s*(file_backup_path|cache_path)[\s(=]+["']([^"'\n]+)["']`)
 
 // Backups returns the paths of Chef's backups of a file.
 func (r *Root) Backups(name string) (paths []string) {
@@ -60,7 +61,7 @@ func (r *Root) backupFolders() []string {
 	folders := slices.Clone(backupFolders)
 	for _, config := range [...]string{"/etc/chef/client.rb", "/etc/chef/solo.rb", "/etc/cinc/client.rb", "/etc/cinc/solo.rb"} {
 		text, _, _ := r.Content(config)
-		for _, setting := range backupSetting.FindAllStringSubmatch(text, -1) {
+		for _, setting := range backupSetting().FindAllStringSubmatch(text, -1) {
 			if setting[1] == "cache_path" {
 				setting[2] += "/backup"
 			}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
@@ -43,7 +44,7 @@ type ChangeFilter struct {
 func (q *Query) Changes(f ChangeFilter) (List[ListedChange], error) {
 	_, found, err := q.findChanges(f)
 	if f.Limit > 0 {
-		slices.SortFunc(found, f.order) // so that only the first need explaining
+		sorts.By(found, f.order) // so that only the first need explaining
 	}
 	var kept []explainedChange
 	for _, at := range found {
@@ -54,7 +55,7 @@ func (q *Query) Changes(f ChangeFilter) (List[ListedChange], error) {
 			kept = append(kept, explainedChange{at, c})
 		}
 	}
-	slices.SortFunc(kept, func(a, b explainedChange) int { return f.order(a.changeAt, b.changeAt) })
+	sorts.By(kept, func(a, b explainedChange) int { return f.order(a.changeAt, b.changeAt) })
 	return answers(cut(kept, f.Limit), explainedChange.listed), err
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
@@ -68,7 +69,7 @@ func (q *Query) FoldChanges(f ChangeFilter, withNoisy bool) (Folds, error) {
 	for like, byNode := range alike {
 		waves = append(waves, makeWaves(like.effect, byNode)...)
 	}
-	slices.SortFunc(waves, func(a, b wave) int { return f.order(a.last, b.last) })
+	sorts.By(waves, func(a, b wave) int { return f.order(a.last, b.last) })
 	var had []nodeEffects
 	if s.named && out.Nodes > 1 {
 		had = effectsByNode(s, f.Window)

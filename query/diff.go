@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/words"
 	"runlog/store"
@@ -117,7 +118,7 @@ func (q *Query) Diff(before, after string) (Diff, error) {
 		q.diffTraces(&out, delta)
 		q.diffResources(&out, old, run)
 	}
-	slices.SortStableFunc(out.Cookbooks, func(a, b CookbookChange) int { return strings.Compare(a.Cookbook, b.Cookbook) })
+	sorts.Stable(out.Cookbooks, func(a, b CookbookChange) int { return strings.Compare(a.Cookbook, b.Cookbook) })
 	return out, nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/query/internal/policy"
@@ -90,7 +91,7 @@ func pins(l *store.Lock) store.Inputs {
 	for _, include := range l.Includes {
 		all = append(all, &store.Input{Name: include.Name, Value: include.Revision})
 	}
-	slices.SortStableFunc(all, store.CompareInputs)
+	sorts.Stable(all, store.CompareInputs)
 	return all
 }
 

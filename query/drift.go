@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/query/internal/words"
@@ -62,7 +63,7 @@ func (q *Query) Drift(f DriftFilter) (List[Drift], error) {
 		}
 	}
 	slices.Reverse(all)
-	slices.SortStableFunc(all, func(a, b Drift) int { return b.Time.Compare(*a.Time) })
+	sorts.Stable(all, func(a, b Drift) int { return b.Time.Compare(*a.Time) })
 	return cut(all, f.Limit), err
 }
 

@@ -1,10 +1,10 @@
 package query
 
 import (
-	"slices"
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
@@ -62,7 +62,7 @@ func (q *Query) FilesAt(names []string, at Whereabouts, f FileFilter) (List[File
 		p.resources = pick.All(p.resources, func(k past.Known) bool { return !k.Converged.IsZero() })
 		return p.change.Found() || f.All && f.Since.IsZero() && len(p.resources) > 0
 	})
-	slices.SortStableFunc(paths, func(a, b *managedPath) int {
+	sorts.Stable(paths, func(a, b *managedPath) int {
 		switch {
 		case a.change.Found() && b.change.Found():
 			return past.LaterFirst(a.change, b.change)

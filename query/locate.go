@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/disk"
 	"runlog/query/internal/glob"
 	"runlog/query/internal/past"
@@ -73,7 +74,7 @@ func newFinder(machines []*past.Machine, at Whereabouts) *finder {
 		seen[path] = true
 		return first
 	})
-	slices.SortFunc(p.known, func(a, b past.Known) int { return strings.Compare(a.Path, b.Path) })
+	sorts.By(p.known, func(a, b past.Known) int { return strings.Compare(a.Path, b.Path) })
 	p.root, _ = openRoot(at.Root)
 	return p
 }

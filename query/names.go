@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -30,6 +31,6 @@ func (q *Query) RunsStarting(prefix string, limit int) (List[Run], error) {
 	}
 	timelines, err := q.timelines()
 	runs := pick.All(slices.Collect(q.r.RunsWithPrefix(prefix)), func(run *store.Run) bool { return slices.Contains(timelines, run.Timeline()) })
-	slices.SortFunc(runs, func(a, b *store.Run) int { return b.Compare(a) })
+	sorts.By(runs, func(a, b *store.Run) int { return b.Compare(a) })
 	return answers(cut(runs, limit), q.run), err
 }

@@ -1,9 +1,9 @@
 package query
 
 import (
-	"slices"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -23,6 +23,6 @@ func (q *Query) Nodes() ([]Node, error) {
 			lastRuns[t.Node], n.LastRun, n.LastStart, n.LastStatus = run, run.ID, run.Start, run.Status.String()
 		}
 	}
-	slices.SortFunc(nodes, func(a, b Node) int { return lastRuns[b.Name].Compare(lastRuns[a.Name]) })
+	sorts.By(nodes, func(a, b Node) int { return lastRuns[b.Name].Compare(lastRuns[a.Name]) })
 	return nodes, err
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
@@ -58,7 +59,7 @@ func (q *Query) Noisy(w Window) (Survey[Noisy], error) {
 	for _, t := range pick.All(timelines, func(t *store.Timeline) bool { return t.Tool != store.Ganeti }) {
 		all = append(all, q.noiseIn(out.span(q, t, w))...)
 	}
-	slices.SortStableFunc(all, func(a, b *noise) int {
+	sorts.Stable(all, func(a, b *noise) int {
 		return cmp.Or(cmp.Compare(b.share(), a.share()), b.changed-a.changed, strings.Compare(a.oldestChange.Resource(), b.oldestChange.Resource()))
 	})
 	out.List = answers(cut(all, w.Limit), q.noisy)

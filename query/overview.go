@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/words"
 	"runlog/store"
 )
@@ -91,7 +92,7 @@ func markRuns(runs []*store.Run, changes *changeTally) []NodeRuns {
 		}
 		nodes[i].Runs = append(nodes[i].Runs, RunMark{run.ID, run.Status.String(), run.Start, run.End, changes.byRun[run].notable})
 	}
-	slices.SortFunc(nodes, func(a, b NodeRuns) int { return cmp.Or(cmp.Compare(a.Node, b.Node), cmp.Compare(a.Tool, b.Tool)) })
+	sorts.By(nodes, func(a, b NodeRuns) int { return cmp.Or(cmp.Compare(a.Node, b.Node), cmp.Compare(a.Tool, b.Tool)) })
 	return nodes
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/cause"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
@@ -127,7 +128,7 @@ func merge[T any](sequences []iter.Seq[T], order func(a, b T) int, limit int) Li
 		}
 	}
 	if len(sequences) > 1 {
-		slices.SortStableFunc(all, order)
+		sorts.Stable(all, order)
 	}
 	return cut(all, limit)
 }

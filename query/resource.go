@@ -9,6 +9,7 @@ import (
 
 	"github.com/xrash/smetrics"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 )
@@ -112,6 +113,6 @@ func nearNames(name string, names []string) []string {
 	for candidate := range distances {
 		near = append(near, candidate)
 	}
-	slices.SortFunc(near, func(a, b string) int { return cmp.Or(distances[a]-distances[b], strings.Compare(a, b)) })
+	sorts.By(near, func(a, b string) int { return cmp.Or(distances[a]-distances[b], strings.Compare(a, b)) })
 	return near[:min(len(near), most)]
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
@@ -83,11 +84,11 @@ func (q *Query) Slow(w Window) (Timing, error) {
 	for i := range all {
 		all[i].Share = math.Round(float64(all[i].TotalMS)/float64(max(out.TotalMS, 1))*1e4) / 1e4
 	}
-	slices.SortStableFunc(all, func(a, b Slow) int {
+	sorts.Stable(all, func(a, b Slow) int {
 		return cmp.Or(cmp.Compare(b.TotalMS, a.TotalMS), strings.Compare(a.Resource, b.Resource))
 	})
 	out.List, out.Slower = cut(all, w.Limit), pick.All(all, func(s Slow) bool { return s.Slower })
-	slices.SortStableFunc(out.Slower, func(a, b Slow) int { return cmp.Compare(*b.RecentMS-*b.EarlierMS, *a.RecentMS-*a.EarlierMS) })
+	sorts.Stable(out.Slower, func(a, b Slow) int { return cmp.Compare(*b.RecentMS-*b.EarlierMS, *a.RecentMS-*a.EarlierMS) })
 	return out, err
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
@@ -103,7 +104,7 @@ func (q *Query) Status(limits StatusLimits) (Status, error) {
 		}
 	}
 	excuseOldPlaybooks(s.Nodes, limits)
-	slices.SortStableFunc(s.Nodes, worstFirst)
+	sorts.Stable(s.Nodes, worstFirst)
 	if len(s.Nodes) > 0 {
 		s.Code = s.Nodes[0].Code
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
@@ -68,7 +69,7 @@ func (q *Query) operationTrail(run *store.Run, a *store.Action) Trail {
 			added = append(added, r)
 		}
 	}
-	slices.SortStableFunc(added, func(a, b store.Reason) int { return cmp.Compare(a.Nanos, b.Nanos) })
+	sorts.Stable(added, func(a, b store.Reason) int { return cmp.Compare(a.Nanos, b.Nanos) })
 	trail := Trail{}
 	for _, r := range slices.Concat(own, added, q.r.Notes(run)) {
 		trail = append(trail, Reason(r))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/content"
 	"runlog/query/internal/disk"
 	"runlog/query/internal/past"
@@ -275,7 +276,7 @@ func (s *sought) nearest() past.Sighting {
 	if then.IsZero() && s.at.Run != nil {
 		then = s.at.Run.Start
 	}
-	slices.SortStableFunc(candidates, func(a, b past.Sighting) int { return cmp.Compare(a.Start.Sub(then).Abs(), b.Start.Sub(then).Abs()) })
+	sorts.Stable(candidates, func(a, b past.Sighting) int { return cmp.Compare(a.Start.Sub(then).Abs(), b.Start.Sub(then).Abs()) })
 	return pick.First(slices.Values(candidates), func(c past.Sighting) bool {
 		_, ok := s.Get(c.Last(c.At(s.path), func(o past.Sighting) bool { return o.Converged() || o.Changed() }).Left().Sum())
 		return ok

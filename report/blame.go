@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query"
 )
 
@@ -138,7 +139,7 @@ func (p *page) blameLegend(lines []query.BlameLine, id func(query.BlameLine) str
 			seen[k], firsts = true, append(firsts, l)
 		}
 	}
-	slices.SortStableFunc(firsts, func(a, b query.BlameLine) int { return orZero(lineTime(b)).Compare(orZero(lineTime(a))) })
+	sorts.Stable(firsts, func(a, b query.BlameLine) int { return orZero(lineTime(b)).Compare(orZero(lineTime(a))) })
 	if len(firsts) > 0 {
 		p.gap()
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query"
 )
 
@@ -40,7 +41,7 @@ func plotted(nodes []query.NodeRuns) query.List[query.NodeRuns] {
 		return query.List[query.NodeRuns]{Items: nodes}
 	}
 	nodes = slices.Clone(nodes)
-	slices.SortStableFunc(nodes, func(a, b query.NodeRuns) int { return failedRuns(b.Runs) - failedRuns(a.Runs) })
+	sorts.Stable(nodes, func(a, b query.NodeRuns) int { return failedRuns(b.Runs) - failedRuns(a.Runs) })
 	return query.List[query.NodeRuns]{Items: nodes[:maxPlots], More: true}
 }
 
@@ -86,7 +87,7 @@ func (p *htmlPage) plot(n query.NodeRuns) htmlPlot {
 		out.Slots[i].X = fmt.Sprintf("%.2f%%", x)
 	}
 	// What is drawn last lies on top.
-	slices.SortStableFunc(out.Slots, func(a, b htmlSlot) int { return markRank(a.Outcome) - markRank(b.Outcome) })
+	sorts.Stable(out.Slots, func(a, b htmlSlot) int { return markRank(a.Outcome) - markRank(b.Outcome) })
 	return out
 }
 

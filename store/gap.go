@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/store/internal/wire"
 )
 
@@ -101,7 +102,7 @@ func (r *Reader) Gaps(before *Reader, old []Gap, removed []*Run) []Gap {
 		second := run.Start.Truncate(time.Second)
 		holes = append(holes, Gap{run.Node, run.Tool, second, second, 1})
 	}
-	slices.SortFunc(holes, func(a, b Gap) int {
+	sorts.By(holes, func(a, b Gap) int {
 		return cmp.Or(cmp.Compare(a.Node, b.Node), cmp.Compare(a.Tool, b.Tool), a.From.Compare(b.From))
 	})
 	timeline := func(g Gap) *Timeline { return r.loadTimelines().byName[timelineName(g.Node, g.Tool)] }

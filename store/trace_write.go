@@ -3,6 +3,8 @@ package store
 import (
 	"slices"
 	"strings"
+
+	"runlog/internal/sorts"
 )
 
 // levels are Chef's levels of attributes, the weakest first.
@@ -102,7 +104,7 @@ func (o *Origins) Covers(path string, seen int) []Cover {
 			all = append(all, Cover{Write: o.Writes[i], Index: i, Leaf: o.Writes[i].leaf(path)})
 		}
 	}
-	slices.SortStableFunc(all, func(a, b Cover) int { return a.Rank() - b.Rank() })
+	sorts.Stable(all, func(a, b Cover) int { return a.Rank() - b.Rank() })
 	var covers []Cover
 	for _, c := range all {
 		if c.Leaf == nil && c.Kind == Merged && !c.hasLeafAbove(path) {

@@ -19,7 +19,9 @@ import (
 )
 
 const (
-	outDir    = "dist"
+	outDir = "dist"
+	// maxBinary is for Linux, where nodes get their binary by hand. The formats of
+	// macOS and Windows add some 500 kB to the same code.
 	maxBinary = 15_000_000
 )
 
@@ -31,10 +33,14 @@ var targets = []target{{"linux", "amd64"}, {"linux", "arm64"}, {"darwin", "amd64
 // man page writer, and HTTP/2, which serve does not offer.
 const omitted = "urfave_cli_no_docs,nethttpomithttp2"
 
-// coldPackages are compiled without inlining, which makes the binary smaller.
-// Neither ingest nor a query spends its time in them.
-var coldPackages = []string{"net/...", "crypto/tls", "crypto/x509/...", "encoding/asn1", "vendor/...", "html/...", "text/...", "mime/...",
-	"github.com/urfave/...", "github.com/olekukonko/...", "runlog/internal/cli", "runlog/internal/setup"}
+// hotPackages are those that ingest and queries spend their time in. All others
+// are compiled without inlining, which makes the binary smaller.
+var hotPackages = []string{"runtime", "internal/...", "sync/...", "math", "math/bits", "bytes", "strings", "strconv", "unicode/utf8",
+	"encoding/binary", "hash/...", "slices", "cmp", "iter", "github.com/klauspost/...", "github.com/tidwall/...", "runlog/store/...",
+	"runlog/ingest/internal/frame", "runlog/ingest/internal/jsontext", "runlog/ingest/internal/chef", "runlog/ingest/internal/budget"}
+
+// shortNames has the compiler hash the types in a generic function's name.
+const shortNames = "-d=maxshapelen=16"
 
 // env pins what a developer's settings could change in the binary.
 func (t target) env() []string {
@@ -108,7 +114,7 @@ func (r release) ship(t target, shared []file) error {
 		return err
 	}
 	fmt.Printf("%s/%s: %.1f MB\n", t.os, t.arch, float64(len(binary.data))/1e6)
-	if len(binary.data) >= maxBinary {
+	if t.os == "linux" && len(binary.data) >= maxBinary {
 		return fmt.Errorf("the binary has %d bytes, and the limit is %d", len(binary.data), maxBinary)
 	}
 	licences, err := gatherLicences(t)
@@ -137,9 +143,10 @@ func (r release) compile(t target) (binary file, err error) {
 		binary.name += ".exe"
 	}
 	path := filepath.Join(r.work, binary.name)
-	args := []string{"build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w -X runlog/internal/cli.commit=" + r.commit, "-o", path}
-	for _, pattern := range coldPackages {
-		args = append(args, "-gcflags="+pattern+"=-l")
+	args := []string{"build", "-trimpath", "-buildvcs=false", "-gcflags=all=-l " + shortNames,
+		"-ldflags=-s -w -funcalign=16 -X runlog/internal/cli.commit=" + r.commit, "-o", path}
+	for _, pattern := range hotPackages {
+		args = append(args, "-gcflags="+pattern+"="+shortNames)
 	}
 	if _, err = output(t.env(), "go", append(args, ".")...); err != nil {
 		return binary, err

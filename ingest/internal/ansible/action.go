@@ -11,6 +11,7 @@ import (
 
 	"runlog/ingest/internal/jsontext"
 	"runlog/internal/secret"
+	"runlog/internal/sorts"
 	"runlog/store"
 )
 
@@ -81,7 +82,7 @@ func (r *result) label(actions []*store.Action, module string) {
 			a.Before = append(a.Before, store.Property{Name: "loop", Value: strconv.Itoa(i)})
 		}
 		for _, properties := range [...][]store.Property{a.Before, a.After} {
-			slices.SortFunc(properties, func(x, y store.Property) int { return cmp.Compare(x.Name, y.Name) })
+			sorts.By(properties, func(x, y store.Property) int { return cmp.Compare(x.Name, y.Name) })
 		}
 	}
 }

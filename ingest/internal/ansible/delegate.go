@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"runlog/internal/sorts"
 	"runlog/store"
 )
 
@@ -51,7 +52,7 @@ func visitsAmong(hosts map[string]*hostRun) map[string][]visit {
 		}
 	}
 	for _, visits := range all {
-		slices.SortStableFunc(visits, func(a, b visit) int {
+		sorts.Stable(visits, func(a, b visit) int {
 			return cmp.Or(a.result.start.Compare(b.result.start), a.result.end.Compare(b.result.end))
 		})
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/store"
 )
 
@@ -46,7 +47,7 @@ func split(messages []*message) []*execution {
 	if len(anchors) == 0 {
 		anchors = slices.DeleteFunc(slices.Clone(messages), func(m *message) bool { return m.from.IsZero() })
 	}
-	slices.SortStableFunc(anchors, func(a, b *message) int {
+	sorts.Stable(anchors, func(a, b *message) int {
 		x, _ := span(a)
 		y, _ := span(b)
 		return cmp.Or(x.Compare(y), cmp.Compare(a.session, b.session))
@@ -129,7 +130,7 @@ func (e *execution) versions() []*store.Version {
 		}
 	}
 	plays = slices.DeleteFunc(plays, func(p play) bool { return p.start.IsZero() })
-	slices.SortFunc(plays, func(a, b play) int { return a.start.Compare(b.start) })
+	sorts.By(plays, func(a, b play) int { return a.start.Compare(b.start) })
 	var signs checkSigns
 	for _, h := range hosts {
 		for _, r := range h.results {

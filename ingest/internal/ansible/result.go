@@ -9,6 +9,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"runlog/ingest/internal/jsontext"
+	"runlog/internal/sorts"
 )
 
 // result is what one task did on one host.
@@ -65,7 +66,7 @@ func sequence(results []*result) []*result {
 		}
 	}
 	// jsonl knows more: when a task ended on each host, and which are handlers.
-	slices.SortStableFunc(posix, func(a, b *result) int {
+	sorts.Stable(posix, func(a, b *result) int {
 		return cmp.Or(a.start.Compare(b.start), cmp.Compare(a.key, b.key), cmp.Compare(a.lane, b.lane), cmp.Compare(a.value.Raw, b.value.Raw))
 	})
 	posix, events = slices.CompactFunc(posix, func(a, b *result) bool { return a.key == b.key }), orderEvents(events)
@@ -96,14 +97,14 @@ func orderEvents(events []*result) []*result {
 	}
 	// Captures that share nothing are parts of one stream, and stay as they came.
 	if len(seen) > len(stamps) {
-		slices.SortStableFunc(lanes, func(a, b []*result) int { return cmp.Or(len(b)-len(a), cmp.Compare(a[0].lane, b[0].lane)) })
+		sorts.Stable(lanes, func(a, b []*result) int { return cmp.Or(len(b)-len(a), cmp.Compare(a[0].lane, b[0].lane)) })
 	}
 	var all []*result
 	for _, lane := range lanes {
 		all = weave(all, lane)
 	}
 	if !slices.ContainsFunc(all, func(r *result) bool { return stamps[r.key].IsZero() }) {
-		slices.SortStableFunc(all, func(a, b *result) int { return stamps[a.key].Compare(stamps[b.key]) })
+		sorts.Stable(all, func(a, b *result) int { return stamps[a.key].Compare(stamps[b.key]) })
 	} else {
 		sortByPlay(all, playIDs)
 	}
@@ -129,7 +130,7 @@ func sortByPlay(all []*result, playIDs map[string]string) {
 		previous = cmp.Or(playIDs[r.key], previous)
 		playIDs[r.key] = previous
 	}
-	slices.SortStableFunc(all, func(a, b *result) int { return cmp.Compare(playIDs[a.key], playIDs[b.key]) })
+	sorts.Stable(all, func(a, b *result) int { return cmp.Compare(playIDs[a.key], playIDs[b.key]) })
 }
 
 // keyByName lines up two callbacks, which have only the tasks' names in common.

@@ -3,13 +3,13 @@ package chef
 import (
 	"bytes"
 	"errors"
-	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
 
 	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
+	"runlog/internal/sorts"
 	"runlog/store"
 )
 
@@ -37,7 +37,7 @@ func ReadLock(data []byte, b *budget.Budget) (*store.Lock, error) {
 		l.Cookbooks = append(l.Cookbooks, store.LockedCookbook{Name: jsontext.String(name), Version: jsontext.String(c.Get("version")),
 			Identifier: jsontext.String(c.Get("identifier")), Commit: jsontext.String(c.Get("scm_info.revision"))})
 	}
-	slices.SortStableFunc(l.Cookbooks, func(a, b store.LockedCookbook) int { return strings.Compare(a.Name, b.Name) })
+	sorts.Stable(l.Cookbooks, func(a, b store.LockedCookbook) int { return strings.Compare(a.Name, b.Name) })
 	if named := fields["named_run_lists"]; named.IsObject() {
 		for list, items := range named.ForEach {
 			l.RunList = append(l.RunList, lockedRecipes(jsontext.String(list), items, b)...)

@@ -11,6 +11,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"runlog/ingest/internal/jsontext"
+	"runlog/internal/sorts"
 	"runlog/store"
 )
 
@@ -166,7 +167,7 @@ func (op *operation) settings() []store.Property {
 			settings = append(settings, store.Property{Name: jsontext.String(pair[0]), Value: jsontext.NewWalker([]byte(pair[1].Raw)).Canonical()})
 		}
 	}
-	slices.SortStableFunc(settings, func(a, b store.Property) int { return strings.Compare(a.Name, b.Name) })
+	sorts.Stable(settings, func(a, b store.Property) int { return strings.Compare(a.Name, b.Name) })
 	return settings
 }
 

@@ -3,9 +3,9 @@ package own
 import (
 	"encoding/json"
 	"errors"
+	"strings"
+	"unicode"
 	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
 
 	"runlog/store"
 )
@@ -27,10 +27,11 @@ func Copy(c *store.Copy) ([]byte, error) {
 	if utf8.ValidString(c.Content) {
 		return json.Marshal(copied{Type: copyKind, Path: c.Path, Text: &c.Content})
 	}
-	text, err := charmap.ISO8859_1.NewDecoder().String(c.Content)
-	if err != nil {
-		return nil, err
+	chars := make([]rune, len(c.Content))
+	for i := range chars {
+		chars[i] = rune(c.Content[i])
 	}
+	text := string(chars)
 	return json.Marshal(copied{Type: copyKind, Path: c.Path, Latin1: &text})
 }
 
@@ -41,10 +42,12 @@ func ReadCopy(data []byte) (*store.Copy, error) {
 	if err == nil && c.Text != nil {
 		return &store.Copy{Path: c.Path, Content: *c.Text}, nil
 	}
-	if err == nil && c.Latin1 != nil {
-		if content, err := charmap.ISO8859_1.NewEncoder().String(*c.Latin1); err == nil {
-			return &store.Copy{Path: c.Path, Content: content}, nil
+	if err == nil && c.Latin1 != nil && !strings.ContainsFunc(*c.Latin1, func(r rune) bool { return r > unicode.MaxLatin1 }) {
+		var content []byte
+		for _, r := range *c.Latin1 {
+			content = append(content, byte(r))
 		}
+		return &store.Copy{Path: c.Path, Content: string(content)}, nil
 	}
 	return nil, errors.New("this runlog_copy message needs a path, and a text or latin1")
 }

@@ -3,6 +3,8 @@ package tail
 import (
 	"cmp"
 	"slices"
+
+	"runlog/internal/sorts"
 )
 
 // checkWhole is the size up to which a file that has grown is compared in full
@@ -28,7 +30,7 @@ func (s *source) matches(marks []mark) (found []mark) {
 		}
 	}
 	marks = slices.Clone(marks)
-	slices.SortStableFunc(marks, func(a, b mark) int { return cmp.Compare(a.seen.length, b.seen.length) })
+	sorts.Stable(marks, func(a, b mark) int { return cmp.Compare(a.seen.length, b.seen.length) })
 	var d digest
 	content := s.content(0, nil)
 	for _, m := range marks {

@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"runlog/internal/sorts"
 )
 
 // A file is a log or a rotated sibling, as it was when it was listed.
@@ -111,7 +113,7 @@ func siblingsOf(path string) (files []file) {
 			}
 		}
 	}
-	slices.SortFunc(files, func(a, b file) int {
+	sorts.By(files, func(a, b file) int {
 		return cmp.Or(cmp.Compare(b.age.number, a.age.number), cmp.Compare(a.age.date, b.age.date), cmp.Compare(a.path, b.path))
 	})
 	return files

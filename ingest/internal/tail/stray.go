@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"runlog/internal/sorts"
 )
 
 // A stray is a rotated log that list does not know by its name: logrotate's
@@ -82,7 +84,7 @@ func liveAmong(path string, files []file) (live file, exists bool) {
 func straysAmong(near []file, path string, m mark, marks []mark) ([]file, error) {
 	later := func(like func(file) bool) []file {
 		all := slices.DeleteFunc(slices.Clone(near), func(f file) bool { return !like(f) || !f.isNewSince(m, marks) })
-		slices.SortFunc(all, func(a, b file) int {
+		sorts.By(all, func(a, b file) int {
 			return cmp.Or(cmp.Compare(a.stamp.modified, b.stamp.modified), cmp.Compare(a.path, b.path))
 		})
 		return all
@@ -97,7 +99,7 @@ func straysAmong(near []file, path string, m mark, marks []mark) ([]file, error)
 		}
 		return 1
 	}
-	slices.SortFunc(near, func(a, b file) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.stamp.modified, a.stamp.modified)) })
+	sorts.By(near, func(a, b file) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.stamp.modified, a.stamp.modified)) })
 	for _, own := range near {
 		switch is, err := own.goesOnFrom(m); {
 		case errors.Is(err, fs.ErrPermission):

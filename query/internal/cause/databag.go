@@ -6,6 +6,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
@@ -90,7 +91,7 @@ func itemsIn(a *store.Action) (items store.Inputs) {
 	for _, p := range a.After {
 		visit(gjson.Parse(p.Value))
 	}
-	slices.SortFunc(items, store.CompareInputs)
+	sorts.By(items, store.CompareInputs)
 	return items
 }
 

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
@@ -85,7 +86,7 @@ func (c *comparison) refined(file string, r reach, spots spots) (reach, []past.H
 		}
 		return 2 * int(h.Bearing)
 	}
-	slices.SortStableFunc(hunks, func(a, b past.Hunk) int { return order(b) - order(a) })
+	sorts.Stable(hunks, func(a, b past.Hunk) int { return order(b) - order(a) })
 	upon := slices.ContainsFunc(hunks, func(h past.Hunk) bool { return h.Bearing == past.Upon })
 	switch recipe := folderOf(file) == "recipes"; {
 	case len(hunks) == 0, c.sealed && r.link == unrecorded && folderOf(file) != "libraries":

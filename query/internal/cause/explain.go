@@ -3,6 +3,7 @@ package cause
 import (
 	"slices"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
 	"runlog/store"
@@ -128,7 +129,7 @@ func (x *Explainer) own(s past.Sighting, chain []int) Explanation {
 		}
 	}
 	causes = append(besideOwn(c, disturbed, causes), causes...)
-	slices.SortStableFunc(causes, surerFirst)
+	sorts.Stable(causes, surerFirst)
 	return Explanation{tidy(causes), c.base}
 }
 

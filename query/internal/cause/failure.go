@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
@@ -47,7 +48,7 @@ func (x *Explainer) ExplainFailure(v *past.View, failed past.Sighting) Failure {
 		causes = reachedFailure(x.compare(failed, past.Baseline{Run: before, There: twin, Last: twin}))
 	}
 	causes = append(causes, changedSince(s, errorOf(v, failed), causes)...)
-	slices.SortStableFunc(causes, surerFirst)
+	sorts.Stable(causes, surerFirst)
 	return Failure{tidy(causes), since}
 }
 
@@ -62,7 +63,7 @@ func errorOf(v *past.View, failed past.Sighting) string {
 // reachedFailure returns what the failed resource read, is made from or is declared in.
 func reachedFailure(c *comparison) (causes []Cause) {
 	reached := pick.All(slices.Concat(attributes(c), cookbooks(c), dataBags(c)), func(s suspect) bool { return s.link >= around })
-	slices.SortStableFunc(reached, func(a, b suspect) int { return cmp.Compare(b.link, a.link) })
+	sorts.Stable(reached, func(a, b suspect) int { return cmp.Compare(b.link, a.link) })
 	named := c.inError(c.Action().Error)
 	for _, s := range reached {
 		switch evidence := linkEvidence(s); {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
@@ -85,7 +86,7 @@ func weighShown(c *comparison, proven, suspects []suspect) (shown, open []suspec
 			shown = append(shown, s.judged(possible, tieEvidence(c, s)))
 		}
 	}
-	slices.SortStableFunc(shown, heavierFirst)
+	sorts.Stable(shown, heavierFirst)
 	return shown, open
 }
 
@@ -123,7 +124,7 @@ func compete(c *comparison, open []suspect, rest []evidence.Line, known []suspec
 		nothing.odds += oddsUnseenEffect
 	}
 	open = append(open, nothing)
-	slices.SortStableFunc(open, heavierFirst)
+	sorts.Stable(open, heavierFirst)
 	best, total := open[0], open[0].odds
 	for _, s := range open[1:] {
 		if !together(s, best) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
@@ -48,7 +49,7 @@ func (x *Explainer) ExplainLines(s past.Sighting) func(line string) Cause {
 func (l *lineCauses) tie(c *comparison) {
 	l.effect = c.effect
 	l.shown = pick.All(judge(c), func(s suspect) bool { return s.tie.Shows() && s.place == inEffect })
-	slices.SortStableFunc(l.shown, func(a, b suspect) int { return surerFirst(a.Cause, b.Cause) })
+	sorts.Stable(l.shown, func(a, b suspect) int { return surerFirst(a.Cause, b.Cause) })
 	for n := range l.shown {
 		l.shown[n].Cause = l.shown[n].answer()
 	}

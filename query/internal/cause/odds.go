@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/past"
 	"runlog/store"
@@ -56,7 +57,7 @@ func weighValues(c *comparison, suspects []suspect, rest []evidence.Line) []susp
 			suspects[i].odds, suspects[i].Evidence = valueOdds(c, s, rest)
 		}
 	}
-	slices.SortStableFunc(suspects, heavierFirst)
+	sorts.Stable(suspects, heavierFirst)
 	consulted := 0
 	for i, s := range suspects {
 		if s.shift == nil {

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
@@ -175,7 +176,7 @@ func (s *survey) leads(v past.Shift, author past.Author) (leads []lead) {
 			}
 		}
 	}
-	slices.SortStableFunc(leads, func(a, b lead) int { return strings.Compare(a.place(), b.place()) })
+	sorts.Stable(leads, func(a, b lead) int { return strings.Compare(a.place(), b.place()) })
 	return leads
 }
 

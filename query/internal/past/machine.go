@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -81,7 +82,7 @@ func (p *Past) renames(timelines []*store.Timeline) map[*store.Timeline]*store.T
 		for _, t := range names {
 			firsts = append(firsts, pick.Head(p.R.RunsSince(t, time.Time{})))
 		}
-		slices.SortFunc(firsts, (*store.Run).Compare)
+		sorts.By(firsts, (*store.Run).Compare)
 		var latest *store.Run // of the names that have started so far
 		for _, first := range firsts {
 			t := first.Timeline()

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/pick"
 	"runlog/store"
@@ -96,7 +97,7 @@ func (f *Finding) between(from Sighting) (all []Sighting) {
 				all = append(all, v.Nth(i))
 			}
 		}
-		slices.SortStableFunc(all[start:], LaterFirst)
+		sorts.Stable(all[start:], LaterFirst)
 	}
 	add(f.View)
 	for run := range pick.Some(f.Machine().Before(f.Run), maxMeddlerRuns, (*store.Run).Converged) {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/pick"
 	"runlog/query/internal/words"
 	"runlog/store"
@@ -32,7 +33,7 @@ func (m *Machine) Revisions(path string) []Sighting {
 			}
 		}
 	}
-	slices.SortFunc(all, func(a, b Sighting) int { return LaterFirst(b, a) })
+	sorts.By(all, func(a, b Sighting) int { return LaterFirst(b, a) })
 	return all
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -114,7 +115,7 @@ func (v *View) Layers(s Setting) []Layer {
 			}
 		}
 	}
-	slices.SortStableFunc(all, func(a, b *holding) int { return b.rank - a.rank })
+	sorts.Stable(all, func(a, b *holding) int { return b.rank - a.rank })
 	layers := make([]Layer, len(all))
 	for i, h := range all {
 		layers[i] = Layer{h.Level, h.Origin, Assemble(h.leaves, s.Name)}

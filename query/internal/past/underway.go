@@ -1,9 +1,9 @@
 package past
 
 import (
-	"slices"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/query/internal/pick"
 	"runlog/store"
 )
@@ -35,6 +35,6 @@ func (v *View) UnderWay(written time.Time, file string) []Sighting {
 			all = some
 		}
 	}
-	slices.SortStableFunc(all, func(a, b Sighting) int { return int(b.took(b.Index).Milliseconds() - a.took(a.Index).Milliseconds()) })
+	sorts.Stable(all, func(a, b Sighting) int { return int(b.took(b.Index).Milliseconds() - a.took(a.Index).Milliseconds()) })
 	return all
 }

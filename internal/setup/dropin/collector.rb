@@ -19,6 +19,11 @@ module ::RunlogDropIn
       self
     end
 
+    # Chef's messages turn these times into UTC in place, and the user's handlers would see that.
+    def run_status
+      Converge.stand_in(@run_status, start_time: @run_status.start_time&.dup, end_time: @run_status.end_time&.dup)
+    end
+
     def run_started(_run_status)
       send_run_start
     end

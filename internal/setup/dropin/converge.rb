@@ -5,7 +5,7 @@ module ::RunlogDropIn
   # the resources are ours, since Chef would run their lazy blocks again and show
   # parts of sensitive resources.
   class Converge
-    # Stands in for the collector, or for its node, with some answers of our own.
+    # Stands in for the collector, its node or its run status, with some answers of our own.
     def self.stand_in(object, answers)
       SimpleDelegator.new(object).tap do |proxy|
         answers.each { |name, answer| proxy.define_singleton_method(name) { answer } }

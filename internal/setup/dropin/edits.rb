@@ -14,6 +14,7 @@ module ::RunlogDropIn
       @run = run
       @privacy = privacy
       @copies = Copies.new(run.cookbooks, files)
+      @sensitive = Sensitive.new(run, privacy)
       @verdicts = verdicts
     end
 
@@ -51,7 +52,7 @@ module ::RunlogDropIn
       found = [@verdicts[name], @copies.verdict(name)].compact
       return (found - [OPEN]).first unless (found - [OPEN]).empty?
       return "unused" if template?(name) && found.empty? # A sensitive resource may be the one to render it.
-      return "sensitive" if diff.sensitive?
+      return "sensitive" if diff.sensitive? || @sensitive.in?(diff.unified)
       return "blocked" if texts.any? { |text| may_set_blocked?(text) }
 
       "secret" if @privacy.reveals?(diff.unified)
@@ -78,16 +79,10 @@ module ::RunlogDropIn
 
     # What this run has shown about each file.
     def verdicts
-      secret, open = (@run.actions + @run.unprocessed).partition(&:sensitive?)
-      verdicts = open.flat_map { |action| action.scope.sources }.map { |name| [name, OPEN] }.to_h
-      secret.flat_map { |action| files_of(action) }.each { |name| verdicts[name] = "sensitive" }
+      verdicts = @run.actions.flat_map { |action| action.scope.sources }.map { |name| [name, OPEN] }.to_h
+      @sensitive.files.each { |name| verdicts[name] = "sensitive" }
       blocked_sites.each { |site| verdicts[@run.cookbooks.name(site.path)] = "blocked" }
       verdicts
-    end
-
-    def files_of(action)
-      editors = @run.touches.of(action.resource).map(&:site).compact.map { |site| @run.cookbooks.name(site.path) }
-      [@run.touches.source_line(action.resource).to_s.sub(/:\d+\z/, ""), *editors, *action.scope.sources]
     end
 
     def blocked_sites

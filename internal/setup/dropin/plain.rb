@@ -4,6 +4,8 @@ module ::RunlogDropIn
   # Copies a value into plain data, without running any code of a cookbook.
   class Plain
     MAX_DEPTH = 64
+    # An object that holds more others than this is not looked through, and so not printed.
+    MAX_PARTS = 1000
     # What the block gives for a lazy value that is to be left out.
     ABSENT = Object.new.freeze
     EACH = Array.instance_method(:each)
@@ -28,6 +30,11 @@ module ::RunlogDropIn
       end
     end
 
+    # A hash's key as a string. It may be any object, even one whose to_s is a cookbook's.
+    def key(key, open = NONE)
+      key.is_a?(String) ? key : copy(key, open).to_s
+    end
+
     private
 
     # open has the containers around this one.
@@ -42,7 +49,7 @@ module ::RunlogDropIn
       result = {}
       Reads::EACH_PAIR.bind(hash).call do |key, inner|
         inner = copy(inner, open)
-        result[key.is_a?(String) ? key : copy(key, open).to_s] = inner unless ABSENT.equal?(inner)
+        result[key(key, open)] = inner unless ABSENT.equal?(inner)
       end
       result
     end
@@ -76,9 +83,37 @@ module ::RunlogDropIn
     end
 
     def printed(value)
-      return class_name(value) if @run.callers.cookbooks?(METHOD.bind(value).call(:to_s))
+      printable?(value) ? RunlogDropIn.text(value).gsub(/:0x\h{8,}/, "") : class_name(value)
+    end
 
-      RunlogDropIn.text(value).gsub(/:0x\h{8,}/, "")
+    # A Set or an OpenStruct prints what it holds too.
+    def printable?(value)
+      CLASS.bind(value).call <= Kernel && (METHOD.bind(value).call(:to_s).owner == Kernel || harmless?(value))
+    end
+
+    def harmless?(value, seen = {}.compare_by_identity)
+      return true if seen.key?(value)
+
+      seen[value] = true
+      parts = parts(value) if seen.size <= MAX_PARTS
+      parts&.all? { |part| harmless?(part, seen) }
+    end
+
+    # What value may print, or nil if printing it is not for us to do.
+    def parts(value)
+      case value
+      when Chef::Node, Chef::Resource, Chef::Node::Attribute then nil
+      when Kernel then held(value) if %i[to_s inspect].none? { |name| @run.callers.cookbooks?(METHOD.bind(value).call(name)) }
+      end
+    end
+
+    def held(value)
+      case value
+      when Hash then Reads::EACH_PAIR.bind(value).call.to_a.flatten(1)
+      when Array, Struct then value.to_a
+      when Module then NONE
+      else value.instance_variables.map { |name| value.instance_variable_get(name) }
+      end
     end
 
     def class_name(value)

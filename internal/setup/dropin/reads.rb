@@ -17,6 +17,7 @@ module ::RunlogDropIn
     def initialize(run)
       @run = run
       @callers = run.callers
+      @plain = Plain.new(run) { nil }
       @outer = []
       @scope = @loading = nil
       @files = []
@@ -105,7 +106,7 @@ module ::RunlogDropIn
     def level(hash, key)
       return unless @scope && (site = @callers.site)
 
-      note(join(nil, [*hash.__path__, key].join(".")), site)
+      note([*hash.__path__, key].inject(nil) { |path, step| join(path, step) }, site)
     end
 
     def library_call(path, line)
@@ -135,7 +136,8 @@ module ::RunlogDropIn
     end
 
     def join(path, key)
-      -(path ? "#{path}.#{RunlogDropIn.text(key)}" : RunlogDropIn.text(key))
+      key = RunlogDropIn.text(key.is_a?(Symbol) ? key : @plain.key(key))
+      -(path ? "#{path}.#{key}" : key)
     end
   end
 end

@@ -17,6 +17,7 @@ module ::RunlogDropIn
 
     def initialize(run)
       @run = run
+      @plain = Plain.new(run) { |block| run.lazies.follow(block) }
       @all = []
       @roles = {}.compare_by_identity
       @filling = false
@@ -89,7 +90,7 @@ module ::RunlogDropIn
 
       reads = @run.reads
       action = @run.action unless reads.loading&.scope.equal?(reads.scope)
-      write = Write.new(kind, level, keys, kind == "alter" ? [].concat(value) : copy(value),
+      write = Write.new(kind, level, keys.map { |key| @plain.key(key) }, kind == "alter" ? [].concat(value) : copy(value),
                         nil, @innermost, @site, reads.loading, action, statement)
       write.reads = all.pop.reads + write.reads if repeats?(write, all.last)
       all << write
@@ -107,7 +108,7 @@ module ::RunlogDropIn
     end
 
     def copy(value)
-      Plain.new(@run) { |block| @run.lazies.follow(block) }.copy(value)
+      @plain.copy(value)
     end
 
     # Yields what Locator#find gives, if a cookbook is writing to the node.

@@ -46,7 +46,7 @@ module ::RunlogDropIn
       item.instance_variable_get(:@raw_data)
     end
 
-    # data_bag_item looks at the item to see whether it is encrypted.
+    # data_bag_item looks at the item to see whether it is encrypted, and then inspects it for its debug log.
     def loading?
       called_from?("dsl/data_query.rb")
     end
@@ -56,7 +56,8 @@ module ::RunlogDropIn
     end
 
     def called_from?(file)
-      caller_locations(1, 12).map(&:path).find { |path| path != __FILE__ } == Callers.chef + file
+      between = [__FILE__, "#{Callers.chef}data_bag_item.rb"]
+      (caller_locations(1, 16).map(&:path) - between).first == Callers.chef + file
     end
   end
 end

@@ -9,6 +9,7 @@ type cache struct {
 	lists            bounded[any] // *list[T]
 	skeletons        bounded[*skeleton]
 	values           bounded[*codec.Values] // of messages that others refer to
+	patcher          patcher
 }
 
 func (c *cache) validFor(identity, serial uint64) *cache {

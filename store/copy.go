@@ -3,15 +3,12 @@ package store
 import (
 	"crypto/sha256"
 	"encoding/hex"
-
-	"runlog/store/internal/codec"
-	"runlog/store/internal/kv"
 )
 
 // Copy is the whole of one version of a managed file.
 type Copy struct{ Path, Content string }
 
-// copyTable: the SHA-256 of a content -> that content, packed. A copy is logged
+// copyTable: the SHA-256 of a content -> that content, aside. A copy is logged
 // once, so it is filed by what it is and not by its run.
 const copyTable = "copies"
 
@@ -23,7 +20,7 @@ func (c *Copy) Sum() string {
 
 func (c *Copy) add(w *Writer) {
 	key := sha256.Sum256([]byte(c.Content))
-	w.table(copyTable).Put(string(key[:]), string(codec.Pack(nil, []byte(c.Content))))
+	w.putAside(copyTable, string(key[:]), []byte(c.Content))
 }
 
 // Copy returns the content with a SHA-256 in hex, if the archive has a copy of it.
@@ -32,10 +29,9 @@ func (r *Reader) Copy(sum string) (content string, found bool) {
 	if err != nil {
 		return "", false
 	}
-	packed, found := r.table(copyTable).Get(string(key))
+	value, found := r.table(copyTable).Get(string(key))
 	if found {
-		content, err = codec.Unpack(packed)
-		kv.Must(err, copyTable, 0)
+		content = r.aside(value)
 	}
 	return content, found
 }

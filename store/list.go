@@ -3,7 +3,6 @@ package store
 import (
 	"slices"
 
-	"runlog/store/internal/codec"
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
 )
@@ -44,9 +43,6 @@ type itemCodec[T comparable] struct {
 
 var texts = itemCodec[string]{func(w *wire.Writer, s string) { w.Text(s) }, (*wire.Reader).Text}
 
-// step copies a range of the base list, and then adds so many new items.
-type step struct{ start, copied, added int }
-
 // load returns the items of a list.
 func (c itemCodec[T]) load(r *Reader, id listID) []T {
 	if id == 0 {
@@ -73,126 +69,57 @@ func (c itemCodec[T]) decode(cells []*cell[T], id listID) []T {
 	return items
 }
 
-func (c itemCodec[T]) list(r *Reader, id listID) *list[T] {
+// cached returns a list that need not be read, or nil.
+func (c itemCodec[T]) cached(r *Reader, id listID) *list[T] {
 	if id == 0 {
 		return &list[T]{}
 	}
-	if cached, _ := r.cache.lists.get(uint32(id)); cached != nil {
-		if l, ok := cached.(*list[T]); ok {
-			return l
-		}
-	}
-	record := wire.NewReader(r.tx.Get(listBucket, uint32(id)))
-	baseID := listID(record.UpTo(int(id - 1)))
-	base := c.list(r, baseID)
-	patched := record.Skip(patchedList)
-	body := r.unpack(listBucket, uint32(id), record)
-	in := wire.NewReader(body)
-	l, size := &list[T]{base: baseID, depth: base.depth + 1}, len(body)
-	if patched {
-		l.cells, size = readCells(in, base.cells)
-	} else {
-		l.cells = c.readFormat1Cells(in, base.cells)
-	}
-	kv.Must(in.Err(), listBucket, uint32(id))
-	l.remember(r, id, size)
+	cached, _ := r.cache.lists.get(uint32(id))
+	l, _ := cached.(*list[T])
 	return l
 }
 
-// readCells reverses appendCells, and says how many bytes the new cells hold.
-func readCells[T comparable](in *wire.Reader, base []*cell[T]) (cells []*cell[T], size int) {
-	steps, copied, added := make([]step, in.Len()), 0, 0
-	for i := range steps {
-		start := in.UpTo(len(base))
-		steps[i] = step{start, in.UpTo(len(base) - start), in.UpTo(codec.MaxSize)}
-		copied, added = copied+steps[i].copied, added+steps[i].added
+// list reads a list and those that lead to it. Of a long chain it keeps the last
+// two, which are compared, and one in every few, to start from on the way back.
+func (c itemCodec[T]) list(r *Reader, id listID) *list[T] {
+	const few = 16
+	type link struct {
+		id, base listID
+		record   *wire.Reader
 	}
-	fresh := in.Rest()
-	if dropped := droppedCells(base, steps); len(dropped) > 0 && added > 0 {
-		patched, err := codec.Patch(nil, joinCells(dropped), fresh)
-		if fresh = string(patched); err != nil {
-			in.Fail()
-		}
+	var chain []link
+	l := c.cached(r, id)
+	for ; l == nil; l = c.cached(r, id) {
+		record := wire.NewReader(r.tx.Get(listBucket, uint32(id)))
+		base := listID(record.UpTo(int(id - 1)))
+		chain, id = append(chain, link{id, base, record}), base
 	}
-	if in.Err() != nil || added > len(fresh) || copied > len(base) {
-		in.Fail()
-		return nil, 0
-	}
-	*in = *wire.NewReader(fresh)
-	cells, unused := make([]*cell[T], 0, copied+added), make([]cell[T], added)
-	for _, s := range steps {
-		cells = append(cells, base[s.start:][:s.copied]...)
-		for range s.added {
-			unused[0].text = in.Text()
-			cells, unused = append(cells, &unused[0]), unused[1:]
-		}
-	}
-	return cells, len(fresh)
-}
-
-// readFormat1Cells reads steps that are each followed by their items.
-func (c itemCodec[T]) readFormat1Cells(in *wire.Reader, base []*cell[T]) (cells []*cell[T]) {
-	for in.More() {
-		start := in.UpTo(len(base))
-		cells = append(cells, base[start:][:in.UpTo(len(base)-start)]...)
-		for range in.Len() {
-			rest := in.Peek()
-			item := c.read(in)
-			cells = append(cells, &cell[T]{rest[:len(rest)-len(in.Peek())], item, true})
-		}
-	}
-	return cells
-}
-
-// appendCells encodes the steps, and then the new items. Most of those are an old
-// item with a few bytes changed, so they are a delta from the ones that go.
-func appendCells[T comparable](out wire.Writer, cells, base []*cell[T], places []int) wire.Writer {
-	var steps []step
-	var added []*cell[T]
-	for i := 0; i < len(cells); {
-		s := step{start: max(0, places[i])}
-		for ; i < len(cells) && places[i] == s.start+s.copied; i++ {
-			s.copied++
-		}
-		for ; i < len(cells) && places[i] < 0; i++ {
-			s.added, added = s.added+1, append(added, cells[i])
-		}
-		steps = append(steps, s)
-	}
-	out.Len(len(steps))
-	for _, s := range steps {
-		out.Len(s.start)
-		out.Len(s.copied)
-		out.Len(s.added)
-	}
-	fresh := joinCells(added)
-	if dropped := droppedCells(base, steps); len(dropped) > 0 && len(added) > 0 {
-		fresh = codec.Delta(joinCells(dropped), fresh)
-	}
-	return append(out, fresh...)
-}
-
-// droppedCells returns those of base that no step copies.
-func droppedCells[T comparable](base []*cell[T], steps []step) (dropped []*cell[T]) {
-	from := 0
-	byStart := slices.SortedFunc(slices.Values(steps), func(a, b step) int { return a.start - b.start })
-	for _, s := range append(byStart, step{start: len(base)}) {
-		dropped = append(dropped, base[from:max(from, s.start)]...)
-		from = max(from, s.start+s.copied)
-	}
-	return dropped
-}
-
-func joinCells[T comparable](cells []*cell[T]) wire.Writer {
+	var spare [2][]*cell[T]
 	size := 0
-	for _, c := range cells {
-		size += len(c.text) + 3
+	for i, link := range slices.Backward(chain) {
+		base := l
+		l = &list[T]{base: link.base, depth: base.depth + 1}
+		keep := len(chain) <= few || i < 2 || l.depth%few == 0
+		if !keep {
+			l.cells = spare[i%2][:0]
+		}
+		patched := link.record.Skip(patchedList)
+		in := wire.NewReader(r.unpack(listBucket, uint32(link.id), link.record))
+		added := len(in.Peek())
+		if patched {
+			l.cells, added = readCells(l.cells, in, base.cells, &r.cache.patcher)
+		} else {
+			l.cells = c.readFormat1Cells(in, base.cells)
+		}
+		kv.Must(in.Err(), listBucket, uint32(link.id))
+		if size += added; keep {
+			l.remember(r, link.id, size)
+			size = 0
+		} else {
+			spare[i%2] = l.cells
+		}
 	}
-	out := make(wire.Writer, 0, size)
-	for _, c := range cells {
-		out.Text(c.text)
-	}
-	return out
+	return l
 }
 
 func (l *list[T]) remember(r *Reader, id listID, bytes int) {
@@ -223,16 +150,16 @@ func (c itemCodec[T]) store(w *Writer, items []T, baseID listID) (id listID, fre
 	}
 	defer w.cache.lists.drop(uint32(base.base)) // the base stays, as the run is compared with it
 	l := &list[T]{cells, items, baseID, base.depth + 1}
-	body := appendCells(nil, cells, base.cells, places)
+	body := writeCells(&w.cache.patcher, cells, base.cells, places)
 	if base.base != 0 && hasGrown(len(base.cells), len(items)) {
 		older := c.list(w.Reader, base.base)
 		cells, places := c.align(items, older.cells)
-		if other := appendCells(nil, cells, older.cells, places); len(other) < len(body) {
+		if other := writeCells(&w.cache.patcher, cells, older.cells, places); len(other) < len(body) {
 			l, body = &list[T]{cells, items, base.base, older.depth + 1}, other
 		}
 	}
 	if l.base != 0 && (l.depth > maxListDepth || len(fresh) == len(items) && len(body) > size/2) {
-		l.base, l.depth, body = 0, 1, appendCells(nil, cells, nil, slices.Repeat([]int{-1}, len(items)))
+		l.base, l.depth, body = 0, 1, writeCells(&w.cache.patcher, cells, nil, slices.Repeat([]int{-1}, len(items)))
 	}
 	var record wire.Writer
 	record.Uint(uint64(l.base))

@@ -141,6 +141,7 @@ func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) *
 	if next != nil {
 		if own {
 			w.cache.skeletons.drop(s.skeleton)
+			base.Discard()
 		}
 		s.skeleton = w.addSkeleton(next, delta, s.skeleton, base.depth)
 	}

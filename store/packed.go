@@ -45,3 +45,19 @@ func (r *Reader) unpack(bucket string, id uint32, record *wire.Reader) string {
 	kv.Must(err, bucket, id)
 	return data
 }
+
+// putAside files long data under a key. It lies among the lists, and the table has
+// only its number, so that a block of the table stays small.
+func (w *Writer) putAside(table, key string, data []byte) {
+	if _, known := w.table(table).Get(key); !known {
+		var number wire.Writer
+		number.Uint(uint64(w.appendPacked(listBucket, nil, data)))
+		w.table(table).Put(key, string(number))
+	}
+}
+
+// aside returns the data for a value that putAside wrote.
+func (r *Reader) aside(value string) string {
+	id := uint32(wire.NewReader(value).Uint())
+	return r.unpack(listBucket, id, wire.NewReader(r.tx.Get(listBucket, id)))
+}

@@ -90,7 +90,7 @@ var steps = itemCodec[*Step]{
 			w.Texts(names)
 		}
 		if detailed {
-			writeEach(w, s.Reads, writeRead)
+			writeReads(w, s.Reads)
 			writeEach(w, s.Touches, writeTouch)
 		}
 	},
@@ -101,7 +101,7 @@ var steps = itemCodec[*Step]{
 		r.Into(&s.Resource, &s.Action, &s.SourceLine, &s.Timing)
 		s.NotifiedBy, s.Did, s.Sources, s.Attributes, s.DataBags = r.Texts(), r.Texts(), r.Texts(), r.Texts(), r.Texts()
 		if detailed {
-			s.Reads, s.Touches = readEach(r, readRead), readEach(r, readTouch)
+			s.Reads, s.Touches = readReads(r), readEach(r, readTouch)
 		}
 		return s
 	},

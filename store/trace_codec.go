@@ -2,6 +2,7 @@ package store
 
 import (
 	"cmp"
+	"slices"
 
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
@@ -82,8 +83,10 @@ func writeEach[T any](w *wire.Writer, items []T, write func(*wire.Writer, T)) {
 }
 
 func readEach[T any](r *wire.Reader, read func(*wire.Reader) T) []T {
-	var items []T
-	for range r.Len() {
+	const most = 1 << 10 // that a damaged count may reserve
+	n := r.Len()
+	items := slices.Grow([]T(nil), min(n, most))
+	for range n {
 		items = append(items, read(r))
 	}
 	return items
@@ -108,30 +111,59 @@ func writePlace(w *wire.Writer, p Place) {
 
 func readPlace(r *wire.Reader) Place { return Place{r.Text(), int(r.Int())} }
 
-func writeRead(w *wire.Writer, read Read) {
-	w.Len(int(read.Kind))
-	w.Text(read.Name, read.Key)
-	writeInts(w, read.Def, read.Seen)
-	writePlace(w, read.At)
+// writeReads leaves out what a read has in common with the one before.
+func writeReads(w *wire.Writer, reads []Read) {
+	var before Read
+	writeEach(w, reads, func(w *wire.Writer, read Read) {
+		moved := read.At.File != before.At.File
+		rare := read.Kind != AttributeRead || read.Key != "" || read.Def != 0
+		w.Flags(moved, read.Seen != before.Seen, rare)
+		w.Text(read.Name)
+		writeInts(w, read.At.Line)
+		if moved {
+			w.Text(read.At.File)
+		}
+		if read.Seen != before.Seen {
+			writeInts(w, read.Seen)
+		}
+		if rare {
+			w.Len(int(read.Kind))
+			w.Text(read.Key)
+			writeInts(w, read.Def)
+		}
+		before = read
+	})
 }
 
-func readRead(r *wire.Reader) Read {
-	read := Read{Kind: ReadKind(r.UpTo(int(readKinds - 1)))}
-	r.Into(&read.Name, &read.Key)
-	readInts(r, &read.Def, &read.Seen)
-	read.At = readPlace(r)
-	return read
+func readReads(r *wire.Reader) []Read {
+	var before Read
+	return readEach(r, func(r *wire.Reader) Read {
+		var moved, later, rare bool
+		r.Flags(&moved, &later, &rare)
+		read := Read{Name: r.Text(), At: Place{before.At.File, int(r.Int())}, Seen: before.Seen}
+		if moved {
+			read.At.File = r.Text()
+		}
+		if later {
+			read.Seen = int(r.Int())
+		}
+		if rare {
+			read.Kind, read.Key, read.Def = ReadKind(r.UpTo(int(readKinds-1))), r.Text(), int(r.Int())
+		}
+		before = read
+		return read
+	})
 }
 
 func writeTouch(w *wire.Writer, t Touch) {
 	w.Len(int(t.Kind))
 	writeInts(w, t.Step)
 	writePlace(w, t.At)
-	writeEach(w, t.Reads, writeRead)
+	writeReads(w, t.Reads)
 }
 
 func readTouch(r *wire.Reader) Touch {
-	return Touch{TouchKind(r.UpTo(int(touchKinds - 1))), int(r.Int()), readPlace(r), readEach(r, readRead)}
+	return Touch{TouchKind(r.UpTo(int(touchKinds - 1))), int(r.Int()), readPlace(r), readReads(r)}
 }
 
 func writeWrite(w *wire.Writer, write *Write) {
@@ -148,7 +180,7 @@ func writeWrite(w *wire.Writer, write *Write) {
 			w.Text(leaf.Path)
 		}
 	})
-	writeEach(w, write.Reads, writeRead)
+	writeReads(w, write.Reads)
 }
 
 func readWrite(r *wire.Reader) *Write {
@@ -165,20 +197,20 @@ func readWrite(r *wire.Reader) *Write {
 		}
 		return leaf
 	})
-	write.Reads = readEach(r, readRead)
+	write.Reads = readReads(r)
 	return write
 }
 
 func writeLoadedFile(w *wire.Writer, f *LoadedFile) {
 	w.Text(f.File, f.Recipe, f.IncludedBy)
 	writePlace(w, f.IncludedAt)
-	writeEach(w, f.Reads, writeRead)
+	writeReads(w, f.Reads)
 }
 
 func readLoadedFile(r *wire.Reader) *LoadedFile {
 	f := &LoadedFile{}
 	r.Into(&f.File, &f.Recipe, &f.IncludedBy)
-	f.IncludedAt, f.Reads = readPlace(r), readEach(r, readRead)
+	f.IncludedAt, f.Reads = readPlace(r), readReads(r)
 	return f
 }
 

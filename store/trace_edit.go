@@ -4,7 +4,6 @@ import (
 	"hash/crc32"
 	"slices"
 
-	"runlog/store/internal/codec"
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
 )
@@ -69,8 +68,8 @@ type Statement struct {
 	First, Last int
 }
 
-// editTable: file, old digest, checksum of the value -> the rest of the edit. An
-// edit is logged once, so it is filed by what it leads from and not by its run.
+// editTable: file, old digest, checksum of the value -> the rest of the edit, aside.
+// An edit is logged once, so it is filed by what it leads from and not by its run.
 const editTable = "edits"
 
 // maxEditSearch bounds the versions of one file that Edits looks at.
@@ -81,10 +80,8 @@ const maxEditSearch = 4096
 func (r *Reader) Edits(file, from, to string) []*Edit {
 	chains := map[string][]*Edit{from: nil}
 	for queue := []string{from}; len(queue) > 0 && len(chains) < maxEditSearch && chains[to] == nil; queue = queue[1:] {
-		for _, packed := range r.table(editTable).Ascend(string(editKey(file, queue[0])), "") {
-			rest, err := codec.Unpack(packed)
-			kv.Must(err, editTable, 0)
-			in := wire.NewReader(rest)
+		for _, value := range r.table(editTable).Ascend(string(editKey(file, queue[0])), "") {
+			in := wire.NewReader(r.aside(value))
 			e := &Edit{File: file, From: queue[0]}
 			in.Into(&e.To, &e.Withheld, &e.Diff)
 			e.Hunks = readEach(in, readHunk)
@@ -105,7 +102,7 @@ func (w *Writer) addEdits(edits []*Edit) {
 		writeEach(&rest, e.Hunks, writeHunk)
 		key := editKey(e.File, e.From)
 		key.Uint32(crc32.ChecksumIEEE(rest))
-		w.table(editTable).Put(string(key), string(codec.Pack(nil, rest)))
+		w.putAside(editTable, string(key), rest)
 	}
 }
 

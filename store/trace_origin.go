@@ -1,6 +1,7 @@
 package store
 
 import (
+	"math"
 	"slices"
 	"strconv"
 )
@@ -43,6 +44,10 @@ func (p Place) String() string {
 // NoStep stands for a step's index where no resource was converging.
 const NoStep = -1
 
+// AllWrites is the Seen of a read after the last write. Their count would make
+// nearly every read differ between two runs in which it does.
+const AllWrites = math.MaxInt32
+
 // ReadKind says what a Read's Name is.
 type ReadKind uint8
 
@@ -72,7 +77,8 @@ type Read struct {
 	// running. For a read inside a library's method, that is the line that called it.
 	// It is zero where Chef read a hash that it was given, such as a template's variables.
 	At Place
-	// Seen is how many of Origins.Writes had happened. Later ones did not reach this read.
+	// Seen is how many of Origins.Writes had happened, or AllWrites. Later ones did not
+	// reach this read.
 	Seen int
 }
 

@@ -84,6 +84,7 @@ func (c *call) source() (*store.Archive, error) {
 // view runs read on the query's source. Nothing may be printed inside read: a
 // slow pipe would hold the archive's lock.
 func (c *call) view(read func(*store.Reader) error) error {
+	paceCollector(queryGC)
 	a, err := c.source()
 	if err != nil {
 		return err

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/urfave/cli/v2"
@@ -36,17 +34,8 @@ On success it is silent unless standard output is a terminal.`,
 	})
 }
 
-// The collector runs when the heap has grown by half, in place of Go's usual
-// doubling: the node has its real work to do. Ballast, which is never touched and so
-// takes no memory, keeps it from running all the time while the heap is small.
-const (
-	ingestGC      = 50
-	ingestBallast = 24 << 20
-)
-
 func runIngest(c *call) error {
-	defer debug.SetGCPercent(debug.SetGCPercent(ingestGC))
-	defer runtime.KeepAlive(make([]byte, ingestBallast))
+	paceCollector(ingestGC)
 	a, err := c.archive()
 	if err != nil {
 		return err

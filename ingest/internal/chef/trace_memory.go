@@ -22,18 +22,18 @@ type traceMemory struct {
 
 // traceCounts is what a part of the message can refer to outside itself.
 type traceCounts struct {
-	steps, writes int
-	index         int // of the step that is being read
+	steps int
+	index int // of the step that is being read
 }
 
 // needs says which of the counts a part's meaning depends on.
 type needs struct {
-	steps         int // it is the same with any count of steps from this one up
-	writes, index bool
+	steps int // it is the same with any count of steps from this one up
+	index bool
 }
 
 func (n needs) with(other needs) needs {
-	return needs{max(n.steps, other.steps), n.writes || other.writes, n.index || other.index}
+	return needs{max(n.steps, other.steps), n.index || other.index}
 }
 
 // traceReader reads the parts of one message, and notes what each asks of the counts.
@@ -43,8 +43,7 @@ type traceReader struct {
 	budget *budget.Budget
 }
 
-func (n *traceReader) writes() int { n.needs.writes = true; return n.counts.writes }
-func (n *traceReader) index() int  { n.needs.index = true; return n.counts.index }
+func (n *traceReader) index() int { n.needs.index = true; return n.counts.index }
 
 // upToSteps brings a number within zero and the count of steps.
 func (n *traceReader) upToSteps(number int64) int {
@@ -77,8 +76,7 @@ func (p *part[T]) reuse(n *traceReader) bool {
 		return false
 	}
 	then, now := p.counts, n.counts
-	if then.steps != now.steps && p.needs.steps > min(then.steps, now.steps) ||
-		p.needs.writes && then.writes != now.writes || p.needs.index && then.index != now.index {
+	if then.steps != now.steps && p.needs.steps > min(then.steps, now.steps) || p.needs.index && then.index != now.index {
 		return false
 	}
 	n.needs = n.needs.with(p.needs)

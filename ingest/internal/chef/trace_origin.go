@@ -30,13 +30,10 @@ type originParts struct {
 	checkouts *part[[]*part[*store.Checkout]]
 }
 
-// readOrigins sets d.trace.withOrigins, and n's count of writes.
+// readOrigins sets d.trace.withOrigins.
 func (d *document) readOrigins(n *traceReader) {
 	old, now := d.before.trace.origins, &d.trace.origins
 	now.writes = readEach(n, old.writes, d.fields["writes"], n.readWrites)
-	for _, group := range now.writes.value {
-		n.counts.writes += len(group.value)
-	}
 	now.files = readEach(n, old.files, d.fields["loaded"], n.readLoadedFile)
 	now.walks = readEach(n, old.walks, d.fields["walks"], func(v gjson.Result) store.Place {
 		n.budget.Spend(budget.Small)
@@ -89,9 +86,9 @@ func (n *traceReader) readReads(files gjson.Result, home string) []store.Read {
 			if len(parts) < 2 {
 				continue
 			}
-			at, names := store.Read{At: store.Place{File: name, Line: natural(parts[0])}, Seen: n.writes()}, parts[1:]
+			at, names := store.Read{At: store.Place{File: name, Line: natural(parts[0])}, Seen: store.AllWrites}, parts[1:]
 			if names[0].Type == gjson.Number {
-				at.Seen, names = min(natural(names[0]), at.Seen), names[1:]
+				at.Seen, names = natural(names[0]), names[1:]
 			}
 			reads = paths.appendReads(reads, at, names)
 		}

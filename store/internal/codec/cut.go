@@ -21,7 +21,7 @@ func cut(message []byte, restless labels) (*Skeleton, *Values) {
 		}
 	}
 	slices.SortFunc(spans, func(a, b span) int { return a.start - b.start })
-	text, done := make([]byte, 0, len(message)+len(spans)), 0
+	text, done := newText(len(message)+len(spans)), 0
 	for _, s := range spans {
 		if s.start >= done {
 			text = appendEscaped(text, message[done:s.start])
@@ -34,6 +34,35 @@ func cut(message []byte, restless labels) (*Skeleton, *Values) {
 	}
 	// No message is known to get here, but none may depend on that.
 	return NewSkeleton(appendEscaped(nil, message)), &Values{}
+}
+
+// spareTexts has the room of skeletons that are no longer used. A node whose every
+// run differs would else leave two messages' worth of garbage for each.
+var spareTexts = make(chan []byte, 1)
+
+// maxSpareText keeps the room of a rare large message from being held for good.
+const maxSpareText = 4 << 20
+
+func newText(size int) []byte {
+	select {
+	case text := <-spareTexts:
+		if cap(text) >= size {
+			return text[:0]
+		}
+	default:
+	}
+	return make([]byte, 0, size+size/16)
+}
+
+// Discard gives the skeleton's room to a later one. Nothing may use s afterwards.
+func (s *Skeleton) Discard() {
+	if cap(s.Text) <= maxSpareText {
+		select {
+		case spareTexts <- s.Text:
+		default:
+		}
+	}
+	*s = Skeleton{}
 }
 
 // appendAddresses finds the addresses in memory that Ruby prints with an object,

@@ -33,6 +33,10 @@ func Delta(base, target []byte) []byte {
 		if done == len(target) {
 			return out
 		}
+		if len(base) < anchorSize {
+			next = match{base: from, target: len(target)}
+			continue
+		}
 		if next = nearMatch(base, target, from, done); next.length > 0 {
 			continue
 		}

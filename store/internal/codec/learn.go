@@ -67,6 +67,7 @@ func (l *Learner) Cut(message []byte, before *Skeleton) (s *Skeleton, v *Values,
 	delta = Delta(before.Text, s.Text)
 	known := len(restless)
 	if l.learn(restless, s.Text, changedFields(before.Text, s.Text, delta)); len(restless) > known {
+		s.Discard()
 		s, v = cut(message, restless)
 		delta = Delta(before.Text, s.Text)
 	}

@@ -6,6 +6,7 @@ package codec
 
 import (
 	"sync"
+	"unsafe"
 
 	"github.com/klauspost/compress/zstd"
 
@@ -23,13 +24,13 @@ const (
 )
 
 // worthCompressing is the size below which zstd's framing eats the gain.
-const worthCompressing = 256
+const worthCompressing = 128
 
 // The options are constant and valid, so neither constructor can fail.
 var (
 	encoder = sync.OnceValue(func() *zstd.Encoder {
 		e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
-			zstd.WithWindowSize(1<<19), zstd.WithLowerEncoderMem(true))
+			zstd.WithWindowSize(1<<19), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true))
 		return e
 	})
 	decoder = sync.OnceValue(func() *zstd.Decoder {
@@ -56,6 +57,8 @@ func Unpack(packed string) (string, error) {
 	case packed[0] == stored:
 		return packed[1:], nil
 	}
-	data, err := decoder().DecodeAll([]byte(packed[1:]), nil)
-	return string(data), err
+	// The decoder only reads its input, and nothing else has its output. Copies of
+	// them would be fresh memory, which is most of what a query costs.
+	data, err := decoder().DecodeAll(unsafe.Slice(unsafe.StringData(packed), len(packed))[1:], nil)
+	return unsafe.String(unsafe.SliceData(data), len(data)), err
 }

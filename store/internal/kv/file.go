@@ -22,8 +22,9 @@ var (
 const (
 	readerPatience = 10 * time.Second
 	writerPatience = 30 * time.Second
-	// growBy replaces bbolt's 16 MiB, which is more than a year of runs.
-	growBy   = 4 << 10
+	// growBy replaces bbolt's 16 MiB, which is half a year of runs. bbolt adds it to one
+	// page more than it uses, so the file ends with its last page.
+	growBy   = -pageSize
 	pageSize = 4096
 )
 
@@ -108,12 +109,12 @@ func transactOn(file *os.File, g *guard, write bool, fn func(*Tx) error) error {
 
 func begin(file *os.File, write bool) (*bbolt.DB, *bbolt.Tx, error) {
 	defer blameFile()
-	patience := readerPatience
+	patience, mapped := readerPatience, 0
 	if write {
-		patience = writerPatience
+		patience, mapped = writerPatience, leastMapped
 	}
 	db, err := bbolt.Open(file.Name(), 0o600, &bbolt.Options{
-		ReadOnly: !write, Timeout: patience, PageSize: pageSize, NoStatistics: true,
+		ReadOnly: !write, Timeout: patience, PageSize: pageSize, NoStatistics: true, InitialMmapSize: mapped,
 		OpenFile: func(string, int, os.FileMode) (*os.File, error) { return file, nil },
 	})
 	var system *fs.PathError

@@ -55,6 +55,10 @@ func release(file *os.File) {
 
 func syncFolder(folder *os.File) error { return folder.Sync() }
 
+// leastMapped spares a small file's commit from mapping it anew each time that it
+// doubles, for which bbolt copies all that is to be written.
+const leastMapped = 4 << 20
+
 // renamesOpenFiles says that a file can be replaced while it is open and locked.
 const renamesOpenFiles = true
 

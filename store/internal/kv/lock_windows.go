@@ -11,6 +11,9 @@ import (
 
 const openFlags = 0
 
+// leastMapped is nothing, as a file is as large as its mapping.
+const leastMapped = 0
+
 // renamesOpenFiles says that a file can be replaced while it is open and locked.
 const renamesOpenFiles = false
 

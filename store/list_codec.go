@@ -1,0 +1,110 @@
+package store
+
+import (
+	"slices"
+
+	"runlog/store/internal/codec"
+	"runlog/store/internal/wire"
+)
+
+// step copies a range of the base list, and then adds so many new items.
+type step struct{ start, copied, added int }
+
+// patcher has room for the items that a list drops, and for those that it adds.
+type patcher struct{ dropped, added wire.Writer }
+
+// readCells reverses writeCells. It appends to cells, and says how many bytes the
+// new ones hold.
+func readCells[T comparable](cells []*cell[T], in *wire.Reader, base []*cell[T], p *patcher) (all []*cell[T], size int) {
+	steps, copied, added := make([]step, in.Len()), 0, 0
+	for i := range steps {
+		start := in.UpTo(len(base))
+		steps[i] = step{start, in.UpTo(len(base) - start), in.UpTo(codec.MaxSize)}
+		copied, added = copied+steps[i].copied, added+steps[i].added
+	}
+	fresh := in.Rest()
+	if p.dropped = appendDropped(p.dropped[:0], base, steps); len(p.dropped) > 0 && added > 0 {
+		var err error
+		p.added, err = codec.Patch(p.added[:0], p.dropped, fresh)
+		if fresh = string(p.added); err != nil {
+			in.Fail()
+		}
+	}
+	if in.Err() != nil || added > len(fresh) || copied > len(base) {
+		in.Fail()
+		return nil, 0
+	}
+	*in = *wire.NewReader(fresh)
+	cells, unused := slices.Grow(cells, copied+added), make([]cell[T], added)
+	for _, s := range steps {
+		cells = append(cells, base[s.start:][:s.copied]...)
+		for range s.added {
+			unused[0].text = in.Text()
+			cells, unused = append(cells, &unused[0]), unused[1:]
+		}
+	}
+	return cells, len(fresh)
+}
+
+// readFormat1Cells reads steps that are each followed by their items.
+func (c itemCodec[T]) readFormat1Cells(in *wire.Reader, base []*cell[T]) (cells []*cell[T]) {
+	for in.More() {
+		start := in.UpTo(len(base))
+		cells = append(cells, base[start:][:in.UpTo(len(base)-start)]...)
+		for range in.Len() {
+			rest := in.Peek()
+			item := c.read(in)
+			cells = append(cells, &cell[T]{rest[:len(rest)-len(in.Peek())], item, true})
+		}
+	}
+	return cells
+}
+
+// writeCells encodes the steps, and then the new items. Most of those are an old
+// item with a few bytes changed, so they are a delta from the ones that go.
+func writeCells[T comparable](p *patcher, cells, base []*cell[T], places []int) (out wire.Writer) {
+	var steps []step
+	p.added = p.added[:0]
+	for i := 0; i < len(cells); {
+		s := step{start: max(0, places[i])}
+		for ; i < len(cells) && places[i] == s.start+s.copied; i++ {
+			s.copied++
+		}
+		for ; i < len(cells) && places[i] < 0; i++ {
+			s.added++
+			p.added.Text(cells[i].text)
+		}
+		steps = append(steps, s)
+	}
+	out.Len(len(steps))
+	for _, s := range steps {
+		out.Len(s.start)
+		out.Len(s.copied)
+		out.Len(s.added)
+	}
+	if p.dropped = appendDropped(p.dropped[:0], base, steps); len(p.dropped) > 0 && len(p.added) > 0 {
+		return append(out, codec.Delta(p.dropped, p.added)...)
+	}
+	return append(out, p.added...)
+}
+
+// appendDropped appends the items of base that no step copies.
+func appendDropped[T comparable](out wire.Writer, base []*cell[T], steps []step) wire.Writer {
+	byStart := func(a, b step) int { return a.start - b.start }
+	if !slices.IsSortedFunc(steps, byStart) {
+		steps = slices.Clone(steps)
+		slices.SortFunc(steps, byStart)
+	}
+	from := 0
+	dropUpTo := func(end int) {
+		for ; from < end; from++ {
+			out.Text(base[from].text)
+		}
+	}
+	for _, s := range steps {
+		dropUpTo(s.start)
+		from = max(from, s.start+s.copied)
+	}
+	dropUpTo(len(base))
+	return out
+}

@@ -189,6 +189,8 @@ type Cause struct {
 	// or a cookbook's file with its line where known. Level is an attribute's, there.
 	Origin string `json:"origin,omitempty"`
 	Level  string `json:"level,omitempty"`
+	// Unset says that the edit took the attribute away there.
+	Unset bool `json:"unset,omitempty"`
 	// Through lists the attributes that were derived from the cause, on the way to
 	// the resource, and ThroughAt where each is written.
 	Through   []string `json:"through,omitempty"`

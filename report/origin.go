@@ -14,10 +14,10 @@ type labelled struct{ label, text string }
 func whereabouts(c query.Cause) (lines []labelled) {
 	switch {
 	case c.Origin == "" || c.Kind == "data-bag" || c.Kind == "fact": // the claim names the place
-	case c.Kind == "cookbook":
+	case c.Kind == "cookbook" || c.Kind == "run-list":
 		lines = append(lines, labelled{"edited", c.Origin})
 	default:
-		lines = append(lines, labelled{"set in", c.Origin + around(", at level ", c.Level, "")})
+		lines = append(lines, labelled{setIn(c.Unset), c.Origin + around(", at level ", c.Level, "")})
 	}
 	label := "through"
 	for i, attribute := range c.Through {
@@ -33,6 +33,13 @@ func whereabouts(c query.Cause) (lines []labelled) {
 		lines = append(lines, labelled{"commits", c.GitLog})
 	}
 	return lines
+}
+
+func setIn(unset bool) string {
+	if unset {
+		return "unset in"
+	}
+	return "set in"
 }
 
 func whyWithheld(reason string) string {
@@ -71,6 +78,8 @@ func located(c query.Cause) string {
 		return text
 	case c.Kind == "cookbook" && len(c.Files) == 1 && strings.HasSuffix(text, " changed"):
 		return text + " at line " + c.Origin[len(file)+1:]
+	case c.Unset && !strings.Contains(text, " was removed"):
+		return text + ", unset in " + visible(c.Origin)
 	}
 	return text + ", in " + visible(c.Origin)
 }

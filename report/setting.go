@@ -35,7 +35,7 @@ func settingText(p *page, s query.Setting) {
 	if s.Origin != nil && derived {
 		p.field("made at", *s.Origin+around(", at level ", orZero(s.Level), ""))
 	} else if s.Origin != nil {
-		p.field("set in", *s.Origin+around(", at level ", orZero(s.Level), ""))
+		p.field(setIn(orZero(s.Cause).Unset), *s.Origin+around(", at level ", orZero(s.Level), ""))
 	} else {
 		p.field("level", orZero(s.Level))
 	}

@@ -119,7 +119,7 @@ func (p *page) statusDetails(s query.Status) {
 }
 
 func oldDropIn(s query.Status) string {
-	const advice = " (runlog setup replaces it)"
+	const advice = " (runlog setup replaces it, for Chef's next start)"
 	switch nodes := s.OldDropInNodes; {
 	case len(s.OldDropIns) > 0:
 		return "the installed one is older than this runlog's: " + strings.Join(s.OldDropIns, ", ") + advice

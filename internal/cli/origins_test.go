@@ -91,6 +91,11 @@ func TestWhatOperatorsReadAboutOrigins(t *testing.T) {
 		// The same edit of that recipe adds a comment, and removes another resource.
 		{"dropin/origins/data-collector", "why /srv/out/edited", 0, []string{"edited a/recipes/resources.rb:6",
 			"commits git -C /var/chef log bdaacc9f8e5c..e214870afc19 -- cookbooks/a/recipes/resources.rb"}, ""},
+		// The role lets go of the attribute, and a cookbook's default wins.
+		{"idioms/data-collector", "why /etc/idiom/zone --run a97cd819", 0, []string{`to "nowhere"`, "unset in role[web]"}, ""},
+		{"idioms/data-collector", "history /etc/idiom/zone", 0, []string{`"nowhere", unset in role[web]`}, ""},
+		{log("job-defaults"), "why task.list.sweep", 0, []string{"unset in role[web]"}, ""},
+		{log("wrong-bag-item"), "why /etc/bob.pub", 0, []string{"data bag item people/bob changed in key pubkey"}, ""},
 		{log("lazy-attribute"), "why app.logs", 0, []string{"has not changed", "value /srv/app/logs"}, "DelayedEvaluator"},
 	})
 }

@@ -65,7 +65,7 @@ func rootOfSuspect(c *comparison, s suspect, seen past.Point) *root {
 	r := c.rootOf(*s.shift, seen, 0)
 	if len(r.Through) == 0 {
 		named := s.Cause
-		named.Origin, named.Level, named.Diff, named.Withheld = r.Origin, r.Level, r.Diff, r.Withheld
+		named.Origin, named.Level, named.Unset, named.Diff, named.Withheld = r.Origin, r.Level, r.Unset, r.Diff, r.Withheld
 		r.Cause = named
 	} else {
 		r.Through[len(r.Through)-1] = s.Attribute

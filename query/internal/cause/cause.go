@@ -30,6 +30,7 @@ type Cause struct {
 	By        []string
 	Origin    string
 	Level     string
+	Unset     bool
 	Through   []string
 	ThroughAt []string
 	Diff      string

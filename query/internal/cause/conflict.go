@@ -71,7 +71,10 @@ func overwritten(c *comparison) (Cause, bool) {
 	switch {
 	case !f.Edited.IsZero():
 		cause.Evidence = fmt.Sprintf("the file was written while that ran, in run %s", words.Run(f.Writer.Run))
-	case past.Touches(f.Writer.Action(), c.Action().Path):
+	case !past.Touches(f.Writer.Action(), c.Action().Path):
+	case past.IsType(f.Writer.Action().Type, "package"):
+		cause.Evidence += ", and its name is in the path"
+	default:
 		cause.Evidence += ", and names the path"
 	}
 	return cause, true

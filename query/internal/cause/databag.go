@@ -10,6 +10,7 @@ import (
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/past"
 	"runlog/query/internal/pick"
+	"runlog/query/internal/words"
 	"runlog/store"
 )
 
@@ -25,7 +26,7 @@ func dataBags(c *comparison) []suspect {
 	recipe := c.recipeReads(store.RecipeDataBags)
 	var suspects []suspect
 	for _, in := range c.DataBags {
-		s := suspect{Cause: dataBagCause(in)}
+		s := suspect{Cause: c.itemCause(in)}
 		reader, passed := c.readerOf(in.Name)
 		switch {
 		case passed:
@@ -104,6 +105,19 @@ func dataBagCause(in store.InputChange) Cause {
 		what = "is gone, or is no longer read"
 	}
 	return Cause{Kind: kindDataBag, DataBag: in.Name, Origin: "data_bag[" + in.Name + "]", Summary: "data bag item " + in.Name + " " + what}
+}
+
+// itemCause is dataBagCause with the keys that were read by name and differ. Their
+// values are never on record, so a secret's diff may show nothing else.
+func (s *survey) itemCause(in store.InputChange) Cause {
+	cause, keys := dataBagCause(in), s.ChangedKeys(in.Name)
+	switch len(keys) {
+	case 0:
+		return cause
+	case 1:
+		return cause.adding(" in key " + keys[0])
+	}
+	return cause.adding(" in keys " + words.List(keys, "and"))
 }
 
 // readerOf returns the innermost party that read an item, or -1. passed says that

@@ -129,7 +129,7 @@ func changedSince(s *survey, errorText string, listed []Cause) (causes []Cause) 
 		add(withFiles(cause), len(raised) > 0, "the error comes from that file")
 	}
 	for _, in := range s.DataBags {
-		add(dataBagCause(in), false, "")
+		add(s.itemCause(in), false, "")
 	}
 	if cause, ok := runListCause(s); ok {
 		add(cause, false, "")

@@ -35,7 +35,7 @@ func (x *Explainer) ExplainValue(d *past.Delta, v past.Shift) (Cause, bool) {
 	if r.guessed || d.After.Machine().Hole(d.Before.Run, d.After.Run) != "" {
 		r.Certainty = likely
 	}
-	return r.Cause, len(r.Through) > 0 || r.Diff != "" || r.GitLog != ""
+	return r.Cause, len(r.Through) > 0 || r.Unset || r.Diff != "" || r.GitLog != ""
 }
 
 // maxDerivation bounds how many attributes deep a value is followed.
@@ -53,6 +53,7 @@ func (s *survey) rootOf(v past.Shift, seen past.Point, depth int) root {
 		return r
 	}
 	w := author.Write()
+	r.Unset = author.Now == nil || author.Now.Leaf == nil
 	if r.Origin, r.Level = w.Origin(), past.LevelOf(w.Write); w.Source != "" || depth == maxDerivation {
 		return r
 	}
@@ -245,7 +246,7 @@ func (s *survey) followLead(l lead, derived root, seen past.Point, depth int) ro
 	case l.value != nil:
 		r = s.rootOf(*l.value, seen, depth+1)
 	case l.item != nil:
-		r.Cause = dataBagCause(*l.item)
+		r.Cause = s.itemCause(*l.item)
 	case l.library || s.upgraded(cookbookOf(l.hunk.Place.File)):
 		r.Cause = s.editCause([]string{l.hunk.Place.File}, []past.Hunk{*l.hunk})
 	default:

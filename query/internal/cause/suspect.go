@@ -2,6 +2,7 @@ package cause
 
 import (
 	"cmp"
+	"strings"
 
 	"runlog/query/internal/evidence"
 	"runlog/query/internal/past"
@@ -68,7 +69,12 @@ func (s suspect) answer() Cause {
 	}
 	cause := s.root.Cause
 	if cause.Certainty, cause.Evidence = s.Certainty, s.Evidence; len(cause.Through) > 0 && s.Evidence != "" {
-		cause.Evidence = "for " + cause.Through[len(cause.Through)-1] + ", " + s.Evidence
+		derived := cause.Through[len(cause.Through)-1]
+		if rest, ok := strings.CutPrefix(s.Evidence, "it was read"); ok {
+			cause.Evidence = derived + " was read" + rest
+		} else {
+			cause.Evidence = "for " + derived + ", " + s.Evidence
+		}
 	}
 	if s.root.guessed && cause.Certainty == certain {
 		cause.Evidence += "; that the value comes from there is inferred"

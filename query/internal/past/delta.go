@@ -140,6 +140,18 @@ func (d *Delta) addTraces(whole bool) {
 	}
 }
 
+// ChangedKeys returns the keys of a data bag item that both runs read by name, and
+// that differ.
+func (d *Delta) ChangedKeys(item string) (keys []string) {
+	of := func(v *View) store.Inputs { return span(v.Trace().Inputs, store.DataBagKey, item+"/", item+"0") }
+	for _, in := range of(d.Before).Diff(of(d.After)) {
+		if in.Before != nil && in.After != nil {
+			keys = append(keys, in.Name[len(item)+1:])
+		}
+	}
+	return keys
+}
+
 // maxCovered bounds the changes that one read of a hash stands for.
 const maxCovered = 256
 

@@ -6,8 +6,9 @@ runlog:
 test:
 	go test ./...
 
+# With LOG="FILE...", it measures those logs in place of the one in the tree.
 bench:
-	go run ./internal/bench
+	go run ./internal/bench $(addprefix -log ,$(LOG))
 
 # Packages, archives and checksums for every target, in dist/.
 dist:

@@ -4,55 +4,49 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"log"
-	"os"
-	"path/filepath"
-	"strconv"
 	"time"
+
+	"github.com/tidwall/gjson"
 )
 
-// Each node of a fleet has two days of runs. They are smaller than those of the
-// other workloads, which would make 22 GB for 1,000 nodes.
+// Each node of a fleet has two days of runs, half of which change files. They come
+// from a small capture, as those of the other workload would make gigabytes.
 const (
-	fleetRuns      = 96
-	fleetResources = 40
-	fleetFacts     = `{"node":{"automatic":{"platform":"debian","memory":{},"counters":{}}}}`
+	fleetCapture = "fixtures/cookbooks/hidden-child/origins.json.gz"
+	fleetRuns    = 12
+	fleetEvery   = 48 * time.Hour / fleetRuns
 )
-
-// fleetLastDay is when the second day of a generated history begins.
-var fleetLastDay = time.Date(2025, 1, 2, 0, 0, 0, 0, time.UTC)
 
 // fleets times the last day's changes on 1,000 nodes against those on 100.
-func (b *bench) fleets() {
-	small, large := b.fleet(100), b.fleet(1000)
-	for _, format := range []string{"table", "ndjson"} {
-		ask := func(db string) func() time.Duration {
-			return func() time.Duration {
-				var out bytes.Buffer
-				took := timed(nil, &out, b.runlog, "changes", "--since", fleetLastDay.Format(time.RFC3339), "--format", format, "--db", db)
-				if !bytes.Contains(out.Bytes(), []byte("attribute")) {
-					log.Fatalf("changes lists no cause in %s", db)
-				}
-				return took
+func (b *bench) fleets(t *column) {
+	models, node := readModels(b.plain(fleetCapture))
+	small, large := b.fleet(models, node, 100), b.fleet(models, node, 1000)
+	ask := func(db string) task {
+		return func() time.Duration {
+			var out bytes.Buffer
+			took := timed(nil, &out, b.runlog, "changes", "--since", "1d", "--db", db)
+			if !bytes.Contains(out.Bytes(), []byte("(certain)")) {
+				fail("changes lists no cause in ", db)
 			}
+			return took
 		}
-		row("`changes` of the last day as "+format+", 1,000 nodes against 100", "%.1f times the time", ratio(11, ask(large), ask(small)), "12", "10")
 	}
+	t.add("`changes --since 1d` on 1,000 nodes, against 100", "12", "%.1f times the time", ratio(7, ask(large), ask(small)))
 }
 
 // fleet returns a new archive of some nodes. Their logs never touch the disk.
-func (b *bench) fleet(nodes int) string {
-	db, like := filepath.Join(b.dir, fmt.Sprintf("fleet%d.db", nodes)), filepath.Join(b.dir, "facts.json")
-	os.Remove(db)
-	check(os.WriteFile(like, []byte(fleetFacts), 0o644))
-	r, w := io.Pipe()
-	go func() {
+func (b *bench) fleet(models []*model, node string, nodes int) string {
+	db, p := b.fresh(fmt.Sprint("fleet", nodes, ".db")), newPlayer(models, 0)
+	p.lap, p.every = models[1:], fleetEvery
+	start := time.Now().Add(-fleetRuns*fleetEvery - time.Hour)
+	timed(piped(func(w io.Writer) {
 		for i := range nodes {
-			timed(nil, w, b.generator, "-like", like, "-runs", strconv.Itoa(fleetRuns), "-resources", strconv.Itoa(fleetResources),
-				"-node", nodeName(i), "-seed", strconv.Itoa(i+1))
+			p.next, p.time = models[:1], start
+			for range fleetRuns {
+				run := renamed(p.run(), node, fmt.Sprintf("node%04d.example.test", i))
+				must(w.Write(renamed(run, gjson.GetBytes(run, "entity_uuid").Str, fmt.Sprintf("00000000-0000-4000-8000-%012d", i))))
+			}
 		}
-		w.Close()
-	}()
-	timed(r, nil, b.runlog, "ingest", "--db", db, "-")
+	}), nil, b.runlog, "ingest", "--db", db, "-")
 	return db
 }

@@ -1,6 +1,9 @@
 package main
 
 import (
+	"bytes"
+	"cmp"
+	"fmt"
 	"io"
 	"log"
 	"os"
@@ -9,11 +12,21 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"go.etcd.io/bbolt"
 )
+
+// scratch is the folder that a failure removes.
+var scratch string
+
+func fail(why ...any) {
+	os.RemoveAll(scratch)
+	log.Fatal(why...)
+}
 
 func check(err error) {
 	if err != nil {
-		log.Fatal(err)
+		fail(err)
 	}
 }
 
@@ -22,39 +35,61 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// timed runs a program to its end, and returns how long that took.
+// task does something once, and says how long that took.
+type task func() time.Duration
+
+// timed runs a program to its end. Its warnings are shown only if it fails.
 func timed(stdin io.Reader, stdout io.Writer, args ...string) time.Duration {
+	warnings := must(os.CreateTemp(scratch, "stderr")) // a pipe would add to the time
+	defer os.Remove(warnings.Name())
+	defer warnings.Close()
 	cmd := exec.Command(args[0], args[1:]...)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = stdin, stdout, os.Stderr
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = stdin, stdout, warnings
 	start := time.Now()
 	if err := cmd.Run(); err != nil {
-		log.Fatalf("%q: %v", args, err)
+		fail(fmt.Sprintf("%s: %v\n%s", strings.Join(args, " "), err, bytes.TrimSpace(must(os.ReadFile(warnings.Name())))))
 	}
 	return time.Since(start)
 }
 
 func run(args ...string) time.Duration { return timed(nil, nil, args...) }
 
-// ratio runs a and b in turn, so that a busy moment hits both, and returns the
-// median time of a over that of b.
-func ratio(rounds int, a, b func() time.Duration) float64 {
-	var as, bs []time.Duration
+func command(args ...string) task { return func() time.Duration { return run(args...) } }
+
+// medians runs tasks in turn, so that a busy moment hits all, and returns the median seconds of each.
+func medians(rounds int, tasks ...task) (seconds []float64) {
+	times := make([][]time.Duration, len(tasks))
 	for range rounds {
-		as, bs = append(as, a()), append(bs, b())
+		for i, task := range tasks {
+			times[i] = append(times[i], task())
+		}
 	}
-	return float64(median(as)) / float64(median(bs))
+	for _, all := range times {
+		seconds = append(seconds, median(all).Seconds())
+	}
+	return seconds
 }
 
-func median(times []time.Duration) time.Duration {
-	slices.Sort(times)
-	return times[len(times)/2]
+// ratio returns the time of a over that of b.
+func ratio(rounds int, a, b task) float64 {
+	seconds := medians(rounds, a, b)
+	return seconds[0] / seconds[1]
 }
+
+func median[T cmp.Ordered](all []T) T { return slices.Sorted(slices.Values(all))[len(all)/2] }
 
 func size(path string) float64 { return float64(must(os.Stat(path)).Size()) }
 
+// used is an archive's size without its free pages, which would hide its growth.
+func used(path string) float64 {
+	db := must(bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true, PreLoadFreelist: true}))
+	defer db.Close()
+	return size(path) - float64(db.Stats().FreePageN*db.Info().PageSize)
+}
+
 // peakMiB runs a program under GNU time, and returns its peak resident memory.
 // Our own count of a child would include the memory of this process.
-func peakMiB(report string, args ...string) float64 {
-	run(append([]string{"/usr/bin/time", "-f", "%M", "-o", report}, args...)...)
+func peakMiB(report string, stdin io.Reader, args ...string) float64 {
+	timed(stdin, nil, append([]string{"/usr/bin/time", "-f", "%M", "-o", report}, args...)...)
 	return must(strconv.ParseFloat(strings.TrimSpace(string(must(os.ReadFile(report)))), 64)) / 1024
 }

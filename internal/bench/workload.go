@@ -3,92 +3,134 @@ package main
 import (
 	"bufio"
 	"bytes"
-	"encoding/json"
-	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
-	"os/exec"
-	"path/filepath"
-	"strconv"
+	"slices"
+	"time"
+
+	"github.com/tidwall/gjson"
 )
 
 const (
+	interval  = 30 * time.Minute
+	dayRuns   = 48
 	monthRuns = 1460
 	yearRuns  = 17520
-	resources = 400
+	// maxModels is how many of a log's runs are played again.
+	maxModels = 100
 )
 
-// shape says what a workload has.
-type shape struct {
-	name                   string
-	nodes, runs, resources int // runs of each node
+// model is a real run, to be played again with other noise.
+type model struct {
+	slots []slot
+	rest  []byte
+	start time.Time
+	// idle says that no run of its log updated fewer resources.
+	idle bool
 }
 
-func nodeName(i int) string { return fmt.Sprintf("bench%02d.example.test", i+1) }
-
-// workload returns the path of a log of this shape, and writes it if need be.
-func (b *bench) workload(s shape) string {
-	path := filepath.Join(b.dir, s.name+".json")
-	if _, err := os.Stat(path); err == nil {
-		return path
-	}
-	fmt.Fprintln(os.Stderr, "writing", path)
-	file := must(os.Create(path + ".tmp"))
-	out := bufio.NewWriterSize(file, 1<<20)
-	var logs []*bufio.Reader
-	var generators []*exec.Cmd
-	for i := range s.nodes {
-		cmd := exec.Command(b.generator, "-like", b.like, "-runs", strconv.Itoa(s.runs), "-resources", strconv.Itoa(s.resources),
-			"-node", nodeName(i), "-seed", strconv.Itoa(i+1))
-		cmd.Stderr = os.Stderr
-		logs, generators = append(logs, bufio.NewReaderSize(must(cmd.StdoutPipe()), 64<<10)), append(generators, cmd)
-		check(cmd.Start())
-	}
-	// The nodes' messages interleave, as they do at a shared receiver.
-	for range 2 * s.runs {
-		for _, log := range logs {
-			must(out.Write(must(log.ReadBytes('\n'))))
-		}
-	}
-	for _, cmd := range generators {
-		check(cmd.Wait())
-	}
-	check(out.Flush())
-	check(file.Close())
-	check(os.Rename(path+".tmp", path))
-	return path
-}
-
-// eachRun calls fn with the two lines of each of a log's runs, until it returns false.
-func eachRun(path string, fn func(run []byte) bool) {
+// readModels returns the first finished runs of a log's first node. The messages of
+// a run must be together, one a line, as export writes them.
+func readModels(path string) (models []*model, node string) {
 	file := must(os.Open(path))
 	defer file.Close()
-	for log := bufio.NewReaderSize(file, 1<<20); ; {
-		start, err := log.ReadBytes('\n')
+	var run []byte
+	var id string
+	var updated []int64
+	seen := noise{}
+	for in := bufio.NewReaderSize(file, 1<<20); len(models) < maxModels; {
+		line, err := in.ReadBytes('\n')
 		if err == io.EOF {
-			return
+			break
 		}
-		if !fn(append(start, must(log.ReadBytes('\n'))...)) {
-			return
+		check(err)
+		f := gjson.GetManyBytes(line, "message_type", "run_id", "node_name", "start_time", "status", "updated_resource_count")
+		if f[1].Str == "" || node != "" && f[2].Str != node {
+			continue
+		}
+		if f[1].Str != id {
+			run, id = nil, f[1].Str
+		}
+		if run = append(run, line...); f[0].Str != "run_converge" {
+			continue
+		}
+		m := &model{start: f[3].Time()}
+		m.slots, m.rest = seen.cut(run, id)
+		if models, node, id = append(models, m), f[2].Str, ""; f[4].Str == "success" {
+			updated = append(updated, f[5].Int())
+		} else {
+			updated = append(updated, 1<<62)
 		}
 	}
+	if len(models) < 2 {
+		fail("the log needs at least two finished runs of one Chef node")
+	}
+	for i, m := range models {
+		m.idle = i > 0 && updated[i] == slices.Min(updated[1:])
+	}
+	return models, node
 }
 
-// noisyResource changes on every run of the log that withNoise writes.
-const noisyResource = "execute[refresh]"
+// player extends a log. After its first run, which may have built the node, it plays
+// the others in a circle. It repeats the idle ones, so that each run of the log
+// stands for a day.
+type player struct {
+	next, lap []*model
+	time      time.Time
+	every     time.Duration
+	random    *rand.Rand
+	text      []byte
+}
 
-// withNoise streams a log, with an unguarded command added to each run.
-func withNoise(path string) io.Reader {
-	record := must(json.Marshal(map[string]string{"type": "execute", "name": "refresh", "id": "updatedb", "result": "run",
-		"status": "updated", "duration": "40", "cookbook_name": "app00", "cookbook_version": "1.0.0", "recipe_name": "default"}))
-	list := []byte(`"resources":[`)
+// newPlayer starts so that a count of runs ends about now.
+func newPlayer(models []*model, runs int) *player {
+	p := &player{next: models[:1], every: interval, random: rand.New(rand.NewPCG(1, 2))}
+	p.time = time.Now().Add(-time.Duration(runs+1) * interval)
+	idle := len(slices.DeleteFunc(slices.Clone(models), func(m *model) bool { return !m.idle }))
+	for _, m := range models[1:] {
+		if p.lap = append(p.lap, m); m.idle {
+			p.lap = append(p.lap, slices.Repeat([]*model{m}, (dayRuns-1)*(len(models)-1)/idle)...)
+		}
+	}
+	return p
+}
+
+// run returns the next run's messages, which are valid until the next call.
+func (p *player) run() []byte {
+	if len(p.next) == 0 {
+		p.next = p.lap
+	}
+	m := p.next[0]
+	p.next, p.time = p.next[1:], p.time.Add(p.every)
+	const splay = 20 // seconds
+	p.text = append(fill(p.text[:0], m.slots, p.time.Unix()-m.start.Unix()+p.random.Int64N(splay), p.random), m.rest...)
+	return p.text
+}
+
+// stayIdle makes every run after the next idle one like it.
+func (p *player) stayIdle() {
+	rest := slices.Concat(p.next, p.lap)
+	i := slices.IndexFunc(rest, func(m *model) bool { return m.idle })
+	p.next, p.lap = rest[:i], rest[i:i+1]
+}
+
+// write plays some runs to w, and returns their size.
+func (p *player) write(w io.Writer, runs int) (size float64) {
+	for range runs {
+		size += float64(must(w.Write(p.run())))
+	}
+	return size
+}
+
+// piped returns a reader of what write writes.
+func piped(write func(io.Writer)) io.Reader {
 	r, w := io.Pipe()
-	go func() {
-		eachRun(path, func(run []byte) bool {
-			_, err := w.Write(bytes.Replace(run, list, fmt.Appendf(nil, "%s%s,", list, record), 1))
-			return err == nil
-		})
-		w.Close()
-	}()
+	go func() { write(w); w.Close() }()
 	return r
+}
+
+// renamed gives a run to another node.
+func renamed(run []byte, from, to string) []byte {
+	return bytes.ReplaceAll(run, []byte(from), []byte(to))
 }

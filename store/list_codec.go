@@ -16,7 +16,8 @@ type patcher struct{ dropped, added wire.Writer }
 // readCells reverses writeCells. It appends to cells, and says how many bytes the
 // new ones hold.
 func readCells[T comparable](cells []*cell[T], in *wire.Reader, base []*cell[T], p *patcher) (all []*cell[T], size int) {
-	steps, copied, added := make([]step, in.Len()), 0, 0
+	count := in.Len()
+	steps, copied, added := make([]step, count, count+1), 0, 0
 	for i := range steps {
 		start := in.UpTo(len(base))
 		steps[i] = step{start, in.UpTo(len(base) - start), in.UpTo(codec.MaxSize)}
@@ -64,7 +65,13 @@ func (c itemCodec[T]) readFormat1Cells(in *wire.Reader, base []*cell[T]) (cells 
 // item with a few bytes changed, so they are a delta from the ones that go.
 func writeCells[T comparable](p *patcher, cells, base []*cell[T], places []int) (out wire.Writer) {
 	var steps []step
-	p.added = p.added[:0]
+	size := 0
+	for i, c := range cells {
+		if places[i] < 0 {
+			size += len(c.text) + lengthRoom
+		}
+	}
+	p.added = slices.Grow(p.added[:0], size)
 	for i := 0; i < len(cells); {
 		s := step{start: max(0, places[i])}
 		for ; i < len(cells) && places[i] == s.start+s.copied; i++ {
@@ -95,16 +102,21 @@ func appendDropped[T comparable](out wire.Writer, base []*cell[T], steps []step)
 		steps = slices.Clone(steps)
 		slices.SortFunc(steps, byStart)
 	}
-	from := 0
-	dropUpTo := func(end int) {
-		for ; from < end; from++ {
-			out.Text(base[from].text)
+	dropped := func(yield func(*cell[T])) {
+		from := 0
+		for _, s := range append(steps, step{start: len(base)}) {
+			for ; from < s.start; from++ {
+				yield(base[from])
+			}
+			from = max(from, s.start+s.copied)
 		}
 	}
-	for _, s := range steps {
-		dropUpTo(s.start)
-		from = max(from, s.start+s.copied)
-	}
-	dropUpTo(len(base))
+	size := 0
+	dropped(func(c *cell[T]) { size += len(c.text) + lengthRoom })
+	out = slices.Grow(out, size)
+	dropped(func(c *cell[T]) { out.Text(c.text) })
 	return out
 }
+
+// lengthRoom is enough for the length of most items.
+const lengthRoom = 2

@@ -4,7 +4,6 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
 	"sync"
 )
 
@@ -25,17 +24,18 @@ var pacing sync.Once
 func paceCollector(percent int) {
 	pacing.Do(func() {
 		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(firstGC)
-			paceAfterNext(percent)
+			pace(firstGC, percent)
 		}
 	})
 }
 
-func paceAfterNext(percent int) {
-	runtime.AddCleanup(new(*byte), func(percent int) {
-		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-		metrics.Read(live)
-		debug.SetGCPercent(max(percent, int(min(firstGC, 100*leastGrowth/(live[0].Value.Uint64()+1)))))
-		paceAfterNext(percent)
-	}, percent)
+// pace sets the growth until the next collection, and after that one looks again.
+func pace(now, least int) {
+	debug.SetGCPercent(now)
+	runtime.AddCleanup(new(*byte), func(now int) {
+		var heap runtime.MemStats
+		runtime.ReadMemStats(&heap) // runtime/metrics would add to every start
+		live := heap.NextGC * 100 / uint64(100+now)
+		pace(max(least, int(min(firstGC, 100*leastGrowth/(live+1)))), least)
+	}, now)
 }

@@ -29,7 +29,9 @@ func (d *document) effectiveAttributes() []*store.Input {
 		if branches := byKey[key]; len(branches) == 1 {
 			all = append(all, branches[0].leaves...)
 		} else {
+			n := len(all)
 			all = m.merge(leaves(branches)).collect(all)
+			slices.SortFunc(all[n:], store.CompareInputs) // which mostly spares a sort of all
 		}
 	}
 	slices.SortStableFunc(m.shadowed, func(a, b *store.Input) int {

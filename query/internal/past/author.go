@@ -24,7 +24,7 @@ func (v *View) Origins(hook string) *store.Origins {
 // WritesAt reports whether a line of code wrote an attribute.
 func (v *View) WritesAt(at store.Place) bool {
 	if o := v.Origins(HookWrites); v.writing == nil && o != nil {
-		v.writing = map[store.Place]bool{}
+		v.writing = make(map[store.Place]bool, len(o.Writes))
 		for _, w := range o.Writes {
 			v.writing[w.At] = w.At.File != ""
 		}
@@ -222,8 +222,9 @@ func (d *Delta) rewritten(path string) []string {
 			leaf  store.Leaf
 		}
 		surplus, paths := map[written]int{}, map[string]bool{}
-		for sign, o := range map[int]*store.Origins{-1: before, 1: after} {
-			for _, w := range o.Writes {
+		old, current := unlike(before.Writes, after.Writes)
+		for sign, writes := range map[int][]*store.Write{-1: old, 1: current} {
+			for _, w := range writes {
 				for _, leaf := range w.Leaves {
 					surplus[written{w.Level, leaf}] += sign
 				}
@@ -242,6 +243,21 @@ func (d *Delta) rewritten(path string) []string {
 		return d.leaves[i:min(j, i+maxCovered)]
 	}
 	return slices.Concat(span(path, path+"\x00"), span(path+".", path+"/"))
+}
+
+// unlike leaves out the writes that both runs have at the same distance from an end.
+func unlike(before, after []*store.Write) (old, current []*store.Write) {
+	same := func(a, b *store.Write) bool { return a.Level == b.Level && slices.Equal(a.Leaves, b.Leaves) }
+	for len(before) > 0 && len(after) > 0 && same(before[len(before)-1], after[len(after)-1]) {
+		before, after = before[:len(before)-1], after[:len(after)-1]
+	}
+	n := min(len(before), len(after))
+	for i := range n {
+		if !same(before[i], after[i]) {
+			old, current = append(old, before[i]), append(current, after[i])
+		}
+	}
+	return append(old, before[n:]...), append(current, after[n:]...)
 }
 
 // unevaluated reports whether an attribute is a lazy block that Chef never ran in

@@ -35,7 +35,11 @@ func (s Sighting) Entry() Entry {
 
 // Entry returns how a's path, or its resource if it has none, was left after the last run.
 func (m *Machine) Entry(a *store.Action) Entry {
-	return fold(m.trail(a, Sighting{}, m.Runs(time.Time{})), "")
+	// A file that only its first run had is a walk through every run, and why asks twice.
+	if a.Path == "" || a.Path != m.entryPath {
+		m.entry, m.entryPath = fold(m.trail(a, Sighting{}, m.Runs(time.Time{})), ""), a.Path
+	}
+	return m.entry
 }
 
 // trail yields the actions on a's path or resource, going back from an action,

@@ -26,6 +26,9 @@ type Machine struct {
 	servers map[string]*Configuration
 	paths   map[string][]Known
 	full    []*store.Run
+	// entry is the last answer of Entry.
+	entry     Entry
+	entryPath string
 }
 
 // Machines returns every machine, by name and then tool.

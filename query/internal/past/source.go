@@ -150,7 +150,7 @@ type side map[int]sideLine
 type sideLine struct{ text, section string }
 
 func diffLines(diff string) (old, current side) {
-	old, current = side{}, side{}
+	old, current = make(side, strings.Count(diff, "\n")), make(side, strings.Count(diff, "\n"))
 	for _, section := range strings.Split("\n"+diff, "\n@@ ")[1:] {
 		section = "@@ " + strings.TrimSuffix(section, "\n") + "\n"
 		head, body, _ := strings.Cut(section, "\n")

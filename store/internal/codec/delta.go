@@ -21,6 +21,9 @@ const (
 // Delta describes target as pieces of base and literal bytes. Each step is a
 // literal, a jump from where the last copy ended, and the length to copy there.
 func Delta(base, target []byte) []byte {
+	if len(base) == 0 {
+		return whole(target)
+	}
 	var out wire.Writer
 	var anchors *anchorIndex
 	next := match{length: commonPrefix(base, target)}
@@ -33,10 +36,6 @@ func Delta(base, target []byte) []byte {
 		if done == len(target) {
 			return out
 		}
-		if len(base) < anchorSize {
-			next = match{base: from, target: len(target)}
-			continue
-		}
 		if next = nearMatch(base, target, from, done); next.length > 0 {
 			continue
 		}
@@ -47,6 +46,13 @@ func Delta(base, target []byte) []byte {
 		}
 		next = anchors.nextMatch(target, done, from)
 	}
+}
+
+// whole is the Delta from nothing.
+func whole(target []byte) []byte {
+	out := make(wire.Writer, 0, len(target)+binary.MaxVarintLen64+2)
+	out.Len(len(target))
+	return append(append(out, target...), 0, 0)
 }
 
 // Patch appends to dst the target that delta describes.

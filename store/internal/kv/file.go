@@ -103,7 +103,15 @@ func transactOn(file *os.File, g *guard, write bool, fn func(*Tx) error) error {
 			return err
 		}
 		defer blameFile()
-		return bolt.Commit()
+		if g != nil {
+			return bolt.Commit()
+		}
+		// Nothing depends on a new file until it is whole, so one sync will do.
+		db.NoSync, db.NoGrowSync = true, true
+		if err := bolt.Commit(); err != nil {
+			return err
+		}
+		return file.Sync()
 	})
 }
 

@@ -126,6 +126,9 @@ func (q *Query) Policy(name string) (Policy, error) {
 	out := q.describePolicy(policy.Load(q.r, top))
 	inputs := q.r.Inputs(run)
 	out.RunID, out.Node, out.Group = &run.ID, &run.Node, optional(past.ValueOf(inputs.Find(store.Policy, "group")))
+	if trace := q.r.Trace(run); trace != nil && trace.Origins() == nil && run.Status == store.Success {
+		out.withholdBlocked(inputs)
+	}
 	if out.Status != lockFound {
 		for _, in := range pick.All(inputs, func(in *store.Input) bool { return in.Kind == store.Cookbook }) {
 			out.Cookbooks = append(out.Cookbooks, PolicyCookbook{Cookbook: in.Name, Version: in.Value})
@@ -135,6 +138,20 @@ func (q *Query) Policy(name string) (Policy, error) {
 		}
 	}
 	return out, nil
+}
+
+// withholdBlocked leaves out the attributes that Chef left out of the node. The
+// first drop-in logged the whole lock, whatever the user had blocked.
+func (p *Policy) withholdBlocked(node store.Inputs) {
+	kept := p.Attributes[:0]
+	for _, a := range p.Attributes {
+		if node.Find(store.Attribute, a.Attribute) != nil {
+			kept = append(kept, a)
+		} else {
+			p.Context = append(p.Context, a.Attribute+" is left out: Chef's record of the node lacks it, so it may be a blocked attribute")
+		}
+	}
+	p.Attributes = kept
 }
 
 func (q *Query) noPolicy(run *store.Run) error {

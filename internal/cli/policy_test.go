@@ -126,3 +126,20 @@ func TestPublishedLocks(t *testing.T) {
 		wantEqual(t, name, fmt.Sprint(p.Includes[0].Status, " ", len(p.Conflicts), p.RunList[0].Policy != nil), fmt.Sprint(want, " ", 0, want == "found"))
 	}
 }
+
+func TestPolicyLeavesOutWhatTheFirstDropInShouldHaveBlocked(t *testing.T) {
+	lock := json.RawMessage(lockLine("top-1", nil, []string{"a 1 x"}, object{"app": object{"port": 80, "dsn": "blocked"}}))
+	var lines [][]byte
+	for _, message := range []object{
+		{"message_type": "runlog_run", "message_version": "1.0.0", "policy_lock": lock, "actions": []object{}},
+		{"message_type": "run_converge", "status": "success", "end_time": "2026-11-02T03:00:05Z", "policy_name": "top", "resources": []object{},
+			"node": object{"default": object{"app": object{"port": 80}}, "automatic": object{"policy_revision": "top-1"}}},
+	} {
+		message["run_id"], message["node_name"], message["start_time"] = "dff4ffa5", "web01", "2026-11-02T03:00:00Z"
+		line, _ := json.Marshal(message)
+		lines = append(lines, append(line, '\n'))
+	}
+	p := runlogJSON[query.Policy](t, "policy", "--from", writeLines(t, lines))
+	wantEqual(t, "what is shown", provenance(p), "a<top app.port<top")
+	wantEqual(t, "why", strings.Join(p.Context, "; "), "app.dsn is left out: Chef's record of the node lacks it, so it may be a blocked attribute")
+}

@@ -25,6 +25,15 @@ module ::RunlogDropIn
         (!allowed.nil? && !keys.empty? && allowed.none? { |path| starts?(keys, path) || starts?(path, keys) })
     end
 
+    # Whether the dotted name is that of a blocked attribute, or of a part of one.
+    def blocks?(name)
+      blocked.any? { |path| "#{name}.".start_with?("#{path.join(".")}.") }
+    end
+
+    def blocks_below?(name)
+      blocked.any? { |path| path.join(".").start_with?("#{name}.") }
+    end
+
     # Whether it may hide something below keys, but not all.
     def splits?(keys)
       blocked.any? { |path| starts?(path, keys) } || (!allowed.nil? && allowed.none? { |path| starts?(keys, path) })

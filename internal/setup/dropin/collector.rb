@@ -35,6 +35,7 @@ module ::RunlogDropIn
       first = RunlogDropIn.run.equal?(@run)
       RunlogDropIn.run = nil
       send_run_start unless sent_run_start?
+      @run.hooks_off.update(Hooks.replaced) { |_, earlier| earlier }
       privacy = Privacy.new(@run)
       converge = attempt("run_converge") { Converge.new(@run, privacy).json(self, status, whole: @redundant) }
       privacy.known = converge || ""

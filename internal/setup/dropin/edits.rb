@@ -86,7 +86,7 @@ module ::RunlogDropIn
     end
 
     def blocked_sites
-      return NONE if @privacy.lists.empty?
+      return NONE unless @privacy.restricts?
 
       @run.writes.all.select { |write| write.site && blocked?(write) }.flat_map { |write| [write.site, write.via] }
     end

@@ -13,17 +13,22 @@ module ::RunlogDropIn
       @install.dup
     end
 
+    # Why a hook cannot be trusted after all, by name.
+    def self.replaced
+      found = all.transform_values { |hooks| hooks.map { |hook| hook.receiver.replaced }.compact.first }
+      found.select { |_, method| method }.transform_values { |method| "a cookbook has replaced #{method}" }
+    end
+
     def self.all
-      scopes = ScopeHooks.new
-      bags = DataBagHooks.new
-      resources = ResourceHooks.new
-      {
-        "notifications" => [resources.method(:notifications)], "sources" => [resources.method(:sources)],
-        "attributes" => [scopes.method(:install), ReadHooks.new.method(:install)],
-        "data_bags" => [scopes.method(:install), bags.method(:reads)], "secrets" => [bags.method(:secrets)],
-        "writes" => [scopes.method(:install), WriteHooks.new.method(:install)],
-        "touches" => [scopes.method(:install), resources.method(:touches)], "libraries" => [scopes.method(:install)]
-      }
+      @all ||= begin
+        scopes = ScopeHooks.new.method(:install)
+        {
+          "notifications" => [ResourceHooks.new.method(:notifications)], "sources" => [ResourceHooks.new.method(:sources)],
+          "attributes" => [scopes, ReadHooks.new.method(:install)], "writes" => [scopes, WriteHooks.new.method(:install)],
+          "data_bags" => [scopes, DataBagHooks.new.method(:reads)], "secrets" => [DataBagHooks.new.method(:secrets)],
+          "touches" => [scopes, ResourceHooks.new.method(:touches)], "libraries" => [scopes]
+        }
+      end
     end
 
     def self.attempt(name, hooks, off)

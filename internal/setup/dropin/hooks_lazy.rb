@@ -3,22 +3,6 @@
 module ::RunlogDropIn
   # Sees what lazy blocks give Chef, and keeps them from running for us.
   class LazyHooks < Hook
-    # Of Chef::DelayedEvaluator.
-    module Block
-      def call(*args, &block)
-        quiet = Lazies.quiet
-        return quiet.recall(self) { nil } if quiet
-
-        run = RunlogDropIn.run
-        run ? run.lazies.evaluate(self) { super(*args, &block) } : super
-      end
-      ruby2_keywords :call if respond_to?(:ruby2_keywords, true)
-
-      def dup
-        super.tap { |copy| Lazies.current&.copied(self, copy) }
-      end
-    end
-
     # Of Chef::Property. It slows each use of one, so Lazies#quietly puts it in.
     module Getter
       def get(resource, nil_set: false)
@@ -27,30 +11,39 @@ module ::RunlogDropIn
       end
     end
 
-    # Of Chef::Property.
-    module Property
-      private
-
-      def stored_value_to_output(resource, value)
-        return super unless value.is_a?(Chef::DelayedEvaluator)
-
-        result = super
-        RunlogDropIn.run&.lazies&.got_property(resource, self, value, result)
-        result
-      end
-    end
-
     def install
       unless Chef::Property.instance_method(:get).parameters.map(&:last) == %i[resource nil_set]
         raise NotImplementedError, "this Chef has another Chef::Property#get"
       end
 
-      overlay(Chef::Property, Property)
-      overlay(Chef::DelayedEvaluator, Block)
+      properties
+      blocks
       templates
     end
 
     private
+
+    def properties
+      wrap(Chef::Property, [:stored_value_to_output]) do |chefs|
+        proc do |resource, value|
+          result = __send__(chefs, resource, value)
+          RunlogDropIn.run&.lazies&.got_property(resource, self, value, result) if value.is_a?(Chef::DelayedEvaluator)
+          result
+        end
+      end
+    end
+
+    def blocks
+      wrap(Chef::DelayedEvaluator, [:call]) do |chefs|
+        proc do |*args, &block|
+          next Lazies.quiet.recall(self) { nil } if Lazies.quiet
+
+          run = RunlogDropIn.run
+          run ? run.lazies.evaluate(self) { __send__(chefs, *args, &block) } : __send__(chefs, *args, &block)
+        end
+      end
+      wrap(Chef::DelayedEvaluator, [:dup]) { |chefs| proc { __send__(chefs).tap { |copy| Lazies.current&.copied(self, copy) } } }
+    end
 
     def templates
       before("lazies", Chef::Mixin::Template::TemplateContext, :initialize) do |run, _, args|

@@ -12,17 +12,6 @@ module ::RunlogDropIn
     ].freeze
     WHOLE_NODE = %i[each each_attribute each_pair each_value map select to_a to_h to_hash to_json to_s to_yaml].freeze
 
-    # node["a"], but not that of a node that a search found.
-    module Top
-      def [](key)
-        value = super
-        return value unless RunlogDropIn.reading?
-
-        RunlogDropIn.record("attributes") { |run| run.reads.key(nil, key, value) if __node__.equal?(run.node) }
-        value
-      end
-    end
-
     # node["a"]["b"]
     module Inner
       def [](*args)
@@ -56,7 +45,7 @@ module ::RunlogDropIn
 
     def node_reads
       root = Chef::Node::Attribute
-      overlay(root, Top)
+      top_reads(root)
       after("attributes", root, :fetch) { |run, _, (key), value| run.reads.key(nil, key, value) }
       after("attributes", root, *present(root, PROBES)) { |run, _, (key)| run.reads.probe(nil, key) }
       before("attributes", root, *present(root, WHOLE_NODE)) { |run, attributes| run.reads.whole_node(attributes) }
@@ -67,15 +56,28 @@ module ::RunlogDropIn
       end
     end
 
+    # node["a"], but not that of a node that a search found.
+    def top_reads(root)
+      wrap(root, [:[]]) do |chefs|
+        proc do |key|
+          value = __send__(chefs, key)
+          next value unless RunlogDropIn.reading?
+
+          RunlogDropIn.record("attributes") { |run| run.reads.key(nil, key, value) if __node__.equal?(run.node) }
+          value
+        end
+      end
+    end
+
     def hash_reads
       mash = Chef::Node::ImmutableMash
       overlay(mash, Inner)
       after("attributes", mash, :fetch) { |run, hash, (key), value| run.reads.key(hash, key, value) }
       after("attributes", mash, *present(mash, PROBES)) { |run, hash, (key)| run.reads.probe(hash, key) }
-      wrap(mash, present(mash, WHOLE)) do
+      wrap(mash, present(mash, WHOLE)) do |chefs|
         proc do |*args, &block|
           RunlogDropIn.record("attributes") { |run| run.reads.whole(self) } if RunlogDropIn.run&.reads&.placed?(self)
-          super(*args, &block)
+          __send__(chefs, *args, &block)
         end
       end
       # The encoder is in C, and calls none of the hash's methods.

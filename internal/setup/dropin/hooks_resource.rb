@@ -7,7 +7,7 @@ module ::RunlogDropIn
     WALKS = %i[[] all_resources collect detect each each_with_index filter find_all first grep map reject select to_a].freeze
 
     def notifications
-      redefine(Chef::Resource, :delayed_action) { |run, &chefs| queue(run.touches, &chefs) }
+      around(Chef::Resource, :delayed_action) { |run, &chefs| queue(run.touches, &chefs) }
       after("notifications", Chef::RunContext, :add_delayed_action) do |run, context, args|
         notification = args.first
         next run.touches.queued(notification.resource, notification.action) if run.touches.queueing
@@ -21,7 +21,7 @@ module ::RunlogDropIn
       before("touches", collection, :insert) { |run, _, (resource)| run.touches.declared(resource) }
       after("touches", collection, :find, :lookup, :find_local, :lookup_local) { |run, _, _, found| run.touches.found(found) }
       before("touches", collection, *present(collection, WALKS)) { |run| run.touches.walked }
-      redefine(Chef::DSL::DeclareResource, :find_resource!) do |run, &chefs|
+      around(Chef::DSL::DeclareResource, :find_resource!) do |run, &chefs|
         chefs.call.tap { |found| RunlogDropIn.record("touches") { run.touches.found(found, by_chef: true) } }
       end
     end

@@ -28,14 +28,14 @@ module ::RunlogDropIn
     end
 
     def blocks
-      redefine(Chef::Resource, :resource_initializing=) do |run, resource, (begins), &chefs|
+      around(Chef::Resource, :resource_initializing=) do |run, resource, (begins), &chefs|
         begins ? run.reads.enter(run.reads.blocks[resource] ||= Scope.new) : run.reads.leave
         chefs.call
       end
     end
 
     def edits
-      redefine(Chef::DSL::DeclareResource, :edit_resource!) do |run, &chefs|
+      around(Chef::DSL::DeclareResource, :edit_resource!) do |run, &chefs|
         scope = Scope.new
         resource = run.reads.within(scope, &chefs)
         RunlogDropIn.record("touches") { run.touches.edited(resource, scope) }

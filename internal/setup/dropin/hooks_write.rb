@@ -58,9 +58,9 @@ module ::RunlogDropIn
 
     # Is after, but costs next to nothing for the many calls that only build.
     def once_built(type, names, &note)
-      wrap(type, names) do
+      wrap(type, names) do |chefs|
         proc do |*args, &block|
-          result = super(*args, &block)
+          result = __send__(chefs, *args, &block)
           RunlogDropIn.record("writes") { |run| note.call(run, self, args) } if __path__
           result
         end

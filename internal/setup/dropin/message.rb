@@ -44,7 +44,7 @@ module ::RunlogDropIn
         "policy_lock" => @privacy.lock(@run.policy, @run.node&.policy_group), "cookbook_files" => @files,
         "data_bags" => part("data_bags", {}) { @run.data_bags.digests.sort.to_h },
         "data_bag_keys" => part("data_bags", {}) { @run.data_bags.key_digests.sort.to_h },
-        "secrets" => part("secrets", NONE) { secrets }, "git" => @run.checkouts,
+        "secrets" => attempt("secrets", NONE) { secrets }, "git" => @run.checkouts,
         "edits" => part("edits", {}) { (@edits = Edits.new(@run, @privacy, @files)).to_h }
       }
     end
@@ -62,13 +62,18 @@ module ::RunlogDropIn
     end
 
     # The block's value, or empty when the hook is off or the block turns it off.
-    def part(hook, empty)
-      @run.worked?(hook) ? yield : empty
+    def part(hook, empty, &block)
+      @run.worked?(hook) ? attempt(hook, empty, &block) : empty
+    end
+
+    def attempt(hook, empty)
+      yield
     rescue Fault => e
       @run.hooks_off[hook] = RunlogDropIn.why(e)
       empty
     end
 
+    # Half a list is of use too, as it is only for masking.
     def secrets
       @old_secrets = @run.salt && OldSecrets.new(@run.salt, @run.secrets.values)
       old = @old_secrets ? @old_secrets.find { changed_texts }.select { |text| @privacy.known?(text) } : NONE
@@ -96,9 +101,13 @@ module ::RunlogDropIn
         "at_ms" => (action.nanoseconds - @start_ns) / 1_000_000, "nesting" => action.nesting,
         "parent" => @steps[action.parent], "source_line" => @run.touches.source_line(resource),
         "timing" => action.timing&.to_s, "notified_by" => action.notified_by, "dry_run" => action.dry_run,
-        "guarded" => action.guarded?, "did" => action.descriptions.reject { |line| @privacy.reveals?(line) }
+        "guarded" => action.guarded?, "did" => did(action)
       }
       RunlogDropIn.compact(fields.update(inputs_of(action, fields["source_line"].to_s[/.*(?=:)/])))
+    end
+
+    def did(action)
+      @run.worked?("secrets") ? action.descriptions.reject { |line| @privacy.reveals?(line) } : NONE
     end
 
     def inputs_of(action, home)

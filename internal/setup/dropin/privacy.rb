@@ -25,6 +25,11 @@ module ::RunlogDropIn
       @lists.values_at("default", "normal", "override").select(&:any?)
     end
 
+    # Whether the user keeps any attribute back.
+    def restricts?
+      @lists.each_value.any?(&:any?)
+    end
+
     def known?(text)
       @known.include?(text.match?(/["\\]|[^ -~]/) ? RunlogDropIn.json([text])[2..-3] : text.b)
     end
@@ -43,7 +48,7 @@ module ::RunlogDropIn
 
     # Whether the action may have made something of a secret or a blocked value.
     def handles_secret?(action)
-      !guarded.empty? && taint.action?(action)
+      (!guarded.empty? || restricts?) && taint.action?(action)
     end
 
     # A key can be a secret too.
@@ -68,7 +73,7 @@ module ::RunlogDropIn
 
     # The dotted path of a read, cut where its keys are kept back themselves.
     def path(name)
-      return name unless reveals?(name) || @lists.each_value.any?(&:any?)
+      return name unless reveals?(name) || restricts?
 
       keys = name.split(".")
       starts = @lists.map { |tier, list| list.hidden_start(keys) if tier_has?(tier, keys.first) }
@@ -133,8 +138,10 @@ module ::RunlogDropIn
 
     def private?(name)
       return suspect?(@run.data_bags.values[name]) if name.is_a?(Scope::BagKey)
+      return false unless name.is_a?(String)
 
-      name.is_a?(String) && lists.any? { |list| list.blocked.any? { |path| "#{name}.".start_with?("#{path.join(".")}.") } }
+      # Ohai's values are too many and too common to be searched for, so a read above one counts too.
+      @lists.each_value.any? { |list| list.blocks?(name) } || list("automatic").blocks_below?(name)
     end
 
     def guarded

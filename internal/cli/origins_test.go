@@ -49,6 +49,7 @@ func TestChangesLeadToThePlaceThatWasEdited(t *testing.T) {
 		{"delayed-service", "service[app]", []string{"notified certain app_daemon[app]; >notified certain file[/etc/app.conf]; >>" + byRole("app.workers")}},
 		{"edit-resource", "/etc/lib.conf", []string{edited("site/recipes/default.rb:2")}},
 		{"guarded-baseline", "/etc/daemon.conf", []string{edited("app/recipes/default.rb:2")}},
+		{"guarded-entry", "/etc/tasks", slices.Repeat([]string{"attribute likely site.tidy @role[web] default ~task.list.sweep"}, 2)},
 		{"hidden-child", "/etc/systemd/system/app.service", []string{edited("app/recipes/default.rb:2")}},
 		{"job-defaults", "/etc/tasks/sweep", slices.Repeat([]string{byRole("task.list.sweep.program")}, 2)},
 		{"lazy-attribute", "/etc/app.conf", []string{edited("app/templates/app.conf.erb:2"), "unknown possible"}},

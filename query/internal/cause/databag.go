@@ -156,7 +156,7 @@ func (c *comparison) anotherRead(item string) bool {
 func (c *comparison) blockRead(item string) bool {
 	for i := range c.Index {
 		if s := c.Nth(i); strings.HasSuffix(s.Action().Type, "ruby_block") && s.Step() != nil && slices.Contains(s.Step().DataBags, item) &&
-			c.usedChangedKey(pick.All(s.Step().Reads, func(r store.Read) bool { return !c.WritesAt(r.At) }), item) {
+			c.usedChangedKey(pick.All(s.Step().Reads, func(r store.Read) bool { return !c.WritesAt(r.At, true) }), item) {
 			return true
 		}
 	}

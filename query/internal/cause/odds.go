@@ -20,6 +20,7 @@ const (
 	oddsHint          = 10   // its new value shows, or a number moved in step
 	oddsCarried       = 30   // it shows in a declaration on the way
 	oddsUnprinted     = 0.25 // a template that printed it would show it
+	oddsCopied        = 0.15 // the file is a cookbook's, copied as it is, and a value can only choose another
 	oddsElsewhere     = 0.15 // it plainly explains another resource's change
 	oddsNowhereElse   = 4    // no other change in the run could be its effect
 	oddsMoved         = 8    // for each other time that it changed and the resource did too
@@ -43,7 +44,10 @@ func shownOdds(c *comparison, s suspect, rivals []suspect) float64 {
 			return odds / 10 // a domain shows only because the host name does
 		case fitEqually(s, o):
 			// A copy serves one cookbook, and the original may serve any.
-			return 1 / float64(len(s.shift.Keys))
+			if odds = 1 / float64(len(s.shift.Keys)); servesAnother(c, s) {
+				odds /= 2
+			}
+			return odds
 		}
 	}
 	return odds
@@ -92,6 +96,8 @@ func valueOdds(c *comparison, s suspect, rest []evidence.Line) (odds float64, ev
 		return max(odds, 1) * oddsCarried, "both values are among the properties on the way to it"
 	case s.link == direct:
 		return max(odds, 1) * oddsRelease, linkEvidence(s)
+	case past.IsType(c.Action().Type, "cookbook_file") && past.Rewrote(c.Action()) && !c.fresh:
+		odds *= oddsCopied
 	case shown.elsewhere(s.value, c.Index):
 		odds *= oddsElsewhere
 	case s.Kind == kindAttribute && shown.unexplained[homeOf(c, s)] <= 1:
@@ -121,7 +127,7 @@ func affinity(c *comparison, s suspect) float64 {
 		odds = 0.005
 	case sameWords(top, c.recipe.Cookbook):
 		odds = oddsOwnCookbook
-	case s.link < around && c.Inputs().Find(store.Cookbook, top) != nil && !slices.Contains(evidence.Words(c.Action().Path+" "+c.Action().Name), top):
+	case servesAnother(c, s):
 		odds = oddsOtherCookbook
 	}
 	if isNamed(c, s) {
@@ -131,6 +137,14 @@ func affinity(c *comparison, s suspect) float64 {
 		odds *= oddsNamed
 	}
 	return odds
+}
+
+// servesAnother reports whether a value is under the name of a cookbook that has no
+// sign of a part in the resource.
+func servesAnother(c *comparison, s suspect) bool {
+	top := s.shift.Keys[0]
+	return s.link < around && !sameWords(top, c.recipe.Cookbook) && c.Inputs().Find(store.Cookbook, top) != nil &&
+		!slices.Contains(evidence.Words(c.Action().Path+" "+c.Action().Name), top)
 }
 
 // commonFact reports whether recipes often read a fact.

@@ -53,7 +53,7 @@ func (s *survey) rootOf(v past.Shift, seen past.Point, depth int) root {
 		return r
 	}
 	w := author.Write()
-	r.Unset = author.Now == nil || author.Now.Leaf == nil
+	r.Unset = author.Unsets()
 	if r.Origin, r.Level = w.Origin(), past.LevelOf(w.Write); w.Source != "" || depth == maxDerivation {
 		return r
 	}
@@ -155,7 +155,8 @@ func (s *survey) leads(v past.Shift, author past.Author) (leads []lead) {
 				if i == len(own) || (author.Now == nil || author.Then == nil) && isSwitch(from.Old) && isSwitch(from.New) {
 					l.rank = max(l.rank, rankCondition)
 				}
-				if from.Name != v.Name {
+				// What a removal takes with it is no reason for it.
+				if w := author.Write(); from.Name != v.Name && (w.Kind != store.Removed || !strings.HasPrefix(from.Name, w.Path+".")) {
 					leads = append(leads, l)
 				}
 			}
@@ -209,7 +210,7 @@ func (s *survey) readsOf(a past.Author) (own, earlier []store.Read) {
 		if w, f := a.Write(), v.Trace().Origins().File(a.Write().Loading); c == nil && f != nil && w.Step == store.NoStep {
 			reads = pick.All(f.Reads, func(r store.Read) bool { return r.At.File != w.At.File || r.At.Line <= w.At.Line })
 		}
-		earlier = append(earlier, pick.All(reads, func(r store.Read) bool { return !v.WritesAt(r.At) })...)
+		earlier = append(earlier, pick.All(reads, func(r store.Read) bool { return !v.WritesAt(r.At, a.Write().Step != store.NoStep) })...)
 	}
 	slices.Reverse(earlier) // the nearest first
 	return own, earlier
@@ -302,7 +303,7 @@ func (s *survey) conditions(a past.Author) (leads []lead) {
 	}
 	at := chain[i].IncludedAt
 	reads := pick.All(chain[i-1].Reads, func(r store.Read) bool {
-		return r.Kind == store.AttributeRead && r.At.File == at.File && r.At.Line <= at.Line && !has.WritesAt(r.At)
+		return r.Kind == store.AttributeRead && r.At.File == at.File && r.At.Line <= at.Line && !has.WritesAt(r.At, false)
 	})
 	for n, r := range reads {
 		for _, from := range s.Moved(r.Name, past.AtEnd) {

@@ -101,7 +101,7 @@ func (c *comparison) recipeOwnReads(v *past.View) (reads []store.Read) {
 	}
 	for _, file := range slices.Sorted(maps.Keys(upTo)) {
 		for _, r := range cmp.Or(o.File(file), &store.LoadedFile{}).Reads {
-			if r.At.File != file || r.At.Line <= upTo[file] && !v.WritesAt(r.At) {
+			if r.At.File != file || r.At.Line <= upTo[file] && !v.WritesAt(r.At, false) {
 				reads = append(reads, r)
 			}
 		}

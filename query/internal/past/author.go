@@ -21,15 +21,22 @@ func (v *View) Origins(hook string) *store.Origins {
 	return v.Trace().Origins()
 }
 
-// WritesAt reports whether a line of code wrote an attribute.
-func (v *View) WritesAt(at store.Place) bool {
+// phased is a line of code, while Chef converges or before.
+type phased struct {
+	store.Place
+	converging bool
+}
+
+// WritesAt reports whether a line of code wrote an attribute in one phase of the
+// run. A block on that line may run in the other, and for something else.
+func (v *View) WritesAt(at store.Place, converging bool) bool {
 	if o := v.Origins(HookWrites); v.writing == nil && o != nil {
-		v.writing = make(map[store.Place]bool, len(o.Writes))
+		v.writing = make(map[phased]bool, len(o.Writes))
 		for _, w := range o.Writes {
-			v.writing[w.At] = w.At.File != ""
+			v.writing[phased{w.At, w.Step != store.NoStep}] = w.At.File != ""
 		}
 	}
-	return v.writing[at]
+	return v.writing[phased{at, converging}]
 }
 
 // Point is a moment in two runs: how many attribute writes had happened in the
@@ -49,6 +56,15 @@ type Author struct {
 // Write returns the write, as the later run has it if that does.
 func (a Author) Write() *store.Cover { return cmp.Or(a.Now, a.Then) }
 
+// Unsets reports whether the author took the value away, where others set one or
+// cease to remove it.
+func (a Author) Unsets() bool {
+	if a.Now == nil {
+		return a.Then.Leaf != nil
+	}
+	return a.Now.Leaf == nil
+}
+
 // writes returns the attribute writes of both runs, or nil unless both have them.
 func (d *Delta) writes() (before, after *store.Origins) {
 	if before, after = d.Before.Origins(HookWrites), d.After.Origins(HookWrites); before == nil || after == nil {
@@ -63,6 +79,12 @@ func sameWriter(a, b *store.Write) bool {
 
 func sameLeaf(a, b *store.Leaf) bool {
 	return a == b || a != nil && b != nil && a.Value == b.Value && a.Digest == b.Digest
+}
+
+// coveredUp reports whether a write's value is on record in only one run, because a
+// later write took its place in the other. That one then made the difference.
+func coveredUp(hidden, shown store.Cover) bool {
+	return !hidden.Live && hidden.Leaf != nil && hidden.Leaf.Digest != "" && shown.Live && shown.Leaf.Digest == ""
 }
 
 // Author returns who made a leaf differ at a moment. One that added the same to a
@@ -114,7 +136,9 @@ func (d *Delta) lastAuthor(path string, at Point) (Author, bool) {
 	}
 	was, is := before.Covers(path, at.Before), after.Covers(path, at.After)
 	unchanged := func(c store.Cover, others []store.Cover) bool {
-		return slices.ContainsFunc(others, func(o store.Cover) bool { return sameWriter(o.Write, c.Write) && sameLeaf(o.Leaf, c.Leaf) })
+		return slices.ContainsFunc(others, func(o store.Cover) bool {
+			return sameWriter(o.Write, c.Write) && (sameLeaf(o.Leaf, c.Leaf) || coveredUp(o, c) || coveredUp(c, o))
+		})
 	}
 	winners := after.Winners(path, at.After)
 	for _, c := range winners {

@@ -25,7 +25,7 @@ type View struct {
 	holders          []int
 	children         [][]int
 	neighbours       []*store.Run
-	writing          map[store.Place]bool
+	writing          map[phased]bool
 }
 
 // Machine returns the machine that made the run.

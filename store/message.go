@@ -48,11 +48,13 @@ func (w *Writer) Add(m *Message) bool {
 			return false
 		}
 	}
-	id, values := w.addRaw(m)
-	w.table(orderTable).Put(place+numberKey(id), "")
+	defer w.cutting.Wait() // after damage too, as Raw is only lent
+	from := &carrier{sum: parseNumber(place[len(place)-4:]), finish: w.addRaw(m)}
 	for _, v := range m.Runs {
-		w.addVersion(v, carrier{id, values, parseNumber(place[len(place)-4:])})
+		w.addVersion(v, from)
 	}
+	from.store()
+	w.table(orderTable).Put(place+numberKey(from.id), "")
 	for _, record := range m.Records {
 		record.add(w)
 	}
@@ -84,16 +86,24 @@ func (w *Writer) stream(kind, sender string) (s stream, own bool) {
 	return s, own
 }
 
-func (w *Writer) addRaw(m *Message) (uint32, *codec.Values) {
+// addRaw starts to store a message's bytes, and returns the function that finishes.
+func (w *Writer) addRaw(m *Message) (finish func() (uint32, *codec.Values)) {
 	s, own := w.stream(m.Kind, m.Sender)
 	var reference *codec.Values
 	if s.reference != 0 {
 		reference = w.reference(s.reference)
 	}
 	before := s.skeleton
-	values := w.fit(&s, m.Raw, own, reference)
+	fitted := w.fit(&s, m.Raw, own, reference)
+	return func() (uint32, *codec.Values) {
+		values := fitted()
+		return w.addValues(m, &s, values, reference, s.skeleton == before), values
+	}
+}
+
+func (w *Writer) addValues(m *Message, s *stream, values, reference *codec.Values, steady bool) uint32 {
 	// A reference that no longer fits may be of use until the messages are steady again.
-	if s.referrers == maxReferrers || !values.Fits(reference) && (s.skeleton == before || !values.Gains(reference)) {
+	if s.referrers == maxReferrers || !values.Fits(reference) && (steady || !values.Gains(reference)) {
 		reference, s.reference, s.referrers = nil, 0, 0
 	}
 	var record wire.Writer
@@ -109,15 +119,21 @@ func (w *Writer) addRaw(m *Message) (uint32, *codec.Values) {
 	head.Len(s.referrers)
 	s.learner.Write(&head)
 	w.table(streamTable).Put(m.Kind+"\x00"+m.Sender, string(head))
-	return id, values
+	return id
 }
 
-// fit returns the values of raw, and gives s a new skeleton if raw needs one.
-func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) *codec.Values {
+// worthSharing is the size from which a message is cut on another core, while this
+// one stores the lists of its run.
+const worthSharing = 32 << 10
+
+// fit returns a function that gives the values of raw, and gives s a new skeleton if raw needs one.
+func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) func() *codec.Values {
 	if s.skeleton == 0 {
-		first, values, _ := s.learner.Cut(raw, nil)
-		s.skeleton = w.addSkeleton(first, nil, 0, 0)
-		return values
+		return func() *codec.Values {
+			first, values, _ := s.learner.Cut(raw, nil)
+			s.skeleton = w.addSkeleton(first, nil, 0, 0)
+			return values
+		}
 	}
 	base := w.skeleton(s.skeleton)
 	values, matches := base.Match(raw)
@@ -130,22 +146,27 @@ func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) *
 	}
 	var next *codec.Skeleton
 	var delta []byte
+	cut := func() { next, values, delta = s.learner.Cut(raw, base.Skeleton) }
 	switch {
+	case !matches && len(raw) >= worthSharing:
+		w.cutting.Go(cut)
 	case !matches:
-		next, values, delta = s.learner.Cut(raw, base.Skeleton)
+		cut()
 	case s.referrers == maxReferrers && values.Fits(reference):
 		if settled, fewer := base.Settle(raw, values, reference); settled != nil {
 			next, values, delta = settled, fewer, codec.Delta(base.Text, settled.Text)
 		}
 	}
-	if next != nil {
-		if own {
-			w.cache.skeletons.drop(s.skeleton)
-			base.Discard()
+	return func() *codec.Values {
+		if w.cutting.Wait(); next != nil {
+			if own {
+				w.cache.skeletons.drop(s.skeleton)
+				base.Discard()
+			}
+			s.skeleton = w.addSkeleton(next, delta, s.skeleton, base.depth)
 		}
-		s.skeleton = w.addSkeleton(next, delta, s.skeleton, base.depth)
+		return values
 	}
-	return values
 }
 
 // hasGrown reports whether something is clearly larger than before. After a run

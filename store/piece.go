@@ -126,7 +126,7 @@ func (w *Writer) Assemble(groups, borrowed []string, versions []*Version) {
 		old, sum := w.Run(v.Run.ID), v.checksum()
 		if old == nil || old.sum != sum {
 			w.withdraw(old)
-			w.addVersion(v, carrier{sum: sum})
+			w.addVersion(v, &carrier{sum: sum})
 		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(obsolete)) {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"runlog/store/internal/kv"
 	"runlog/store/internal/table"
@@ -100,6 +101,7 @@ func (r *Reader) Format() int { return int(r.root.version) }
 type Writer struct {
 	*Reader
 	searched map[Property]bool
+	cutting  sync.WaitGroup
 }
 
 func newReader(tx *kv.Tx, root *root, cache *cache) *Reader {

@@ -20,13 +20,23 @@ type carrier struct {
 	id     uint32
 	values *codec.Values
 	sum    uint32
+	// finish gives id and values, if the message is still being stored.
+	finish func() (uint32, *codec.Values)
 }
 
-func (w *Writer) addSeries(numbers []int64, from carrier) series {
+// store waits until the message is stored.
+func (c *carrier) store() {
+	if c.finish != nil {
+		c.id, c.values = c.finish()
+		c.finish = nil
+	}
+}
+
+func (w *Writer) addSeries(numbers []int64, from *carrier) series {
 	if len(numbers) == 0 {
 		return series{}
 	}
-	if from.values != nil {
+	if from.store(); from.values != nil {
 		if start := from.values.Index(numbers); start >= 0 {
 			return series{from.id, true, start, len(numbers)}
 		}

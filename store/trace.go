@@ -70,7 +70,7 @@ func (r *Reader) Trace(run *Run) *Trace {
 		Inputs: all[:n:n], records: all[n:]}
 }
 
-func (w *Writer) addTrace(run *Run, t *Trace, from carrier) {
+func (w *Writer) addTrace(run *Run, t *Trace, from *carrier) {
 	run.traced, run.traceSum, run.traceStart = true, from.sum, t.Start
 	run.lists[stepList], _ = storeList(w, steps, run.timeline, stepList, t.Steps)
 	run.lists[traceInputList], _ = storeList(w, inputs, run.timeline, traceInputList, slices.Concat(t.Inputs, t.records))

@@ -20,7 +20,7 @@ type Version struct {
 
 // addVersion indexes every version, also one that loses to what is there, so
 // that the indexes do not depend on the order of arrival.
-func (w *Writer) addVersion(v *Version, from carrier) {
+func (w *Writer) addVersion(v *Version, from *carrier) {
 	run := v.Run
 	run.stage, run.sum = v.Stage, from.sum
 	if revision := Inputs(v.Inputs).Find(Policy, "revision"); revision != nil {
@@ -45,7 +45,7 @@ func (w *Writer) addVersion(v *Version, from carrier) {
 	}
 }
 
-func (w *Writer) addContents(run *Run, v *Version, from carrier) {
+func (w *Writer) addContents(run *Run, v *Version, from *carrier) {
 	t := run.timeline
 	run.lists[runList], _ = storeList(w, texts, t, runList, run.RunList)
 	run.lists[errorList], _ = storeList(w, texts, t, errorList, run.Error.texts())

@@ -13,9 +13,11 @@ const (
 	queryGC, ingestGC = 100, 50
 	// A small heap may grow by this much, or the collector would run all the time.
 	leastGrowth = 12 << 20
-	// firstGC puts the first collection at 16 MiB, in place of Go's 4. Most calls end
+	// firstGC puts the first collection at 28 MiB, in place of Go's 4. Most calls end
 	// before that, and one collection would add a third to their time.
-	firstGC = 400
+	firstGC = 700
+	// mostGC bounds the later ones, as Go lets any heap reach 4 MiB for each 100.
+	mostGC = 400
 )
 
 var pacing sync.Once
@@ -36,6 +38,6 @@ func pace(now, least int) {
 		var heap runtime.MemStats
 		runtime.ReadMemStats(&heap) // runtime/metrics would add to every start
 		live := heap.NextGC * 100 / uint64(100+now)
-		pace(max(least, int(min(firstGC, 100*leastGrowth/(live+1)))), least)
+		pace(max(least, int(min(mostGC, 100*leastGrowth/(live+1)))), least)
 	}, now)
 }

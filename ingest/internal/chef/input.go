@@ -16,6 +16,7 @@ import (
 type inputMemory struct {
 	facts, attributes, plan, all []*store.Input
 	planText                     [6]string // what plan was made from
+	merges                       map[string]*merged
 }
 
 // readInputs returns the run's inputs and facts. Where their parts of the
@@ -29,7 +30,7 @@ func (d *document) readInputs() (inputs, facts []*store.Input) {
 		changed = changed || !slices.Equal(d.levels[l], d.before.levels[l])
 	}
 	if changed {
-		in.attributes = d.effectiveAttributes()
+		in.attributes, in.merges = d.effectiveAttributes(in.merges)
 	}
 	cookbooks := d.fields["cookbooks"]
 	if !cookbooks.IsObject() {

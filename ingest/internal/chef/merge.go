@@ -12,9 +12,17 @@ import (
 
 const emptyHash = "{}"
 
+// merged is what one top-level attribute of several levels comes to.
+type merged struct {
+	from                []*branch
+	nilIsUnset          bool
+	effective, shadowed []*store.Input
+}
+
 // effectiveAttributes returns the attributes of the three levels below
-// automatic. Those that the merge hides are Shadowed, the strongest first.
-func (d *document) effectiveAttributes() []*store.Input {
+// automatic. Those that the merge hides are Shadowed, the strongest first. It also
+// returns its merges by key, and takes over those of before that still hold.
+func (d *document) effectiveAttributes(before map[string]*merged) ([]*store.Input, map[string]*merged) {
 	byKey := map[string][]*branch{}
 	for l, branches := range d.levels {
 		for _, b := range branches {
@@ -23,24 +31,30 @@ func (d *document) effectiveAttributes() []*store.Input {
 			}
 		}
 	}
-	m := merger{nilIsUnset: d.nilIsUnset()}
-	var all []*store.Input
+	nilIsUnset, merges := d.nilIsUnset(), map[string]*merged{}
+	all, shadowed := make([]*store.Input, 0, len(d.before.inputs.attributes)), []*store.Input(nil)
 	for _, key := range slices.Sorted(maps.Keys(byKey)) {
-		if branches := byKey[key]; len(branches) == 1 {
+		branches := byKey[key]
+		if len(branches) == 1 {
 			all = append(all, branches[0].leaves...)
-		} else {
-			n := len(all)
-			all = m.merge(leaves(branches)).collect(all)
-			slices.SortFunc(all[n:], store.CompareInputs) // which mostly spares a sort of all
+			continue
 		}
+		known := before[key]
+		if known == nil || known.nilIsUnset != nilIsUnset || !slices.Equal(known.from, branches) {
+			m := merger{nilIsUnset: nilIsUnset}
+			effective := m.merge(leaves(branches)).collect(nil)
+			slices.SortFunc(effective, store.CompareInputs) // which mostly spares a sort of all
+			known = &merged{branches, nilIsUnset, effective, m.shadowed}
+		}
+		merges[key], all, shadowed = known, append(all, known.effective...), append(shadowed, known.shadowed...)
 	}
-	slices.SortStableFunc(m.shadowed, func(a, b *store.Input) int {
+	slices.SortStableFunc(shadowed, func(a, b *store.Input) int {
 		if order := store.CompareInputs(a, b); order != 0 {
 			return order
 		}
 		return slices.Index(levelNames[:], b.Level) - slices.Index(levelNames[:], a.Level)
 	})
-	return append(sorted(all), m.shadowed...)
+	return append(sorted(all), shadowed...), merges
 }
 
 // nilIsUnset reports whether this Chef is one before 15, in which a nil leaves a

@@ -78,7 +78,7 @@ func (d *document) readSteps(n *traceReader) []*store.Step {
 
 func (n *traceReader) readStep(action gjson.Result) *store.Step {
 	s := &store.Step{}
-	var reads gjson.Result
+	var reads, line gjson.Result
 	for key, value := range action.ForEach {
 		switch key.Str {
 		case "resource":
@@ -92,7 +92,7 @@ func (n *traceReader) readStep(action gjson.Result) *store.Step {
 				s.Parent = parent - n.index()
 			}
 		case "source_line":
-			s.SourceLine = jsontext.String(value)
+			s.SourceLine, line = jsontext.String(value), value
 		case "timing":
 			s.Timing = jsontext.String(value)
 		case "notified_by":
@@ -116,7 +116,7 @@ func (n *traceReader) readStep(action gjson.Result) *store.Step {
 		}
 	}
 	if reads.Exists() {
-		s.Reads = n.readReads(reads, readPlace(action.Get("source_line")).File)
+		s.Reads = n.readReads(reads, readPlace(line).File)
 	}
 	return s
 }

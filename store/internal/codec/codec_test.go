@@ -168,3 +168,18 @@ func TestASeriesStaysTogetherAndCostsOnlyItsJitter(t *testing.T) {
 		t.Errorf("400 numbers take %d bytes", stored)
 	}
 }
+
+func TestColonsAndClocksAreFoundAtEveryPlace(t *testing.T) {
+	const clock = "1798141026151656731"
+	for at := range 70 {
+		lead := strings.Repeat("\xba;", at)[:at]
+		want := uint64(0b101) << at
+		if got := colons([]byte(lead + ":9:")); got != want {
+			t.Errorf("at %d, the colons are %b", at, got)
+		}
+		text := lead + clock + "]" + clock + "] 1" + clock + "] " + clock + ", " + clock[1:] + "]" + clock
+		if got := appendClocks(nil, []byte(text)); !slices.Equal(got, []span{{at, at + 19, 0}, {at + 20, at + 39, 0}}) {
+			t.Errorf("at %d, the clocks are %v", at, got)
+		}
+	}
+}

@@ -22,13 +22,23 @@ func cut(message []byte, restless labels) (*Skeleton, *Values) {
 	}
 	slices.SortFunc(spans, func(a, b span) int { return a.start - b.start })
 	text, done := newText(len(message)+len(spans)), 0
+	plain, marked := nextMark(message, 0) == len(message), spans[:0]
+	appendText := appendEscaped
+	if plain {
+		appendText = func(dst, text []byte) []byte { return append(dst, text...) }
+	}
 	for _, s := range spans {
 		if s.start >= done {
-			text = appendEscaped(text, message[done:s.start])
+			text = appendText(text, message[done:s.start])
+			start := len(text)
 			text, done = appendSlots(text, message[s.start:s.end], s.column), s.end
+			marked = append(marked, span{start: start, end: len(text)})
 		}
 	}
-	s := NewSkeleton(appendEscaped(text, message[done:]))
+	if text = appendText(text, message[done:]); !plain {
+		marked = []span{{end: len(text)}}
+	}
+	s := newSkeleton(text, marked)
 	if values, ok := s.Match(message); ok {
 		return s, values
 	}
@@ -85,21 +95,25 @@ func appendAddresses(spans []span, text []byte) []span {
 
 // appendClocks finds the times in nanoseconds that end an array, where no key names them.
 func appendClocks(spans []span, text []byte) []span {
-	const digits = 19
-	for at := 0; ; at++ {
-		end := bytes.IndexByte(text[at:], ']')
-		if end < 0 {
-			return spans
+	const digits, ones = 19, 0x0101010101010101
+	// So many digits cover a whole word at one of these places.
+	for at := 0; at+8 <= len(text); at += digits - 7 {
+		if word(text[at:at+8])&(0xf0*ones) != '0'*ones {
+			continue
 		}
-		at += end
-		start := at
+		start, end := at, at
 		for start > 0 && isDigit(text[start-1]) {
 			start--
 		}
-		if at-start == digits {
-			spans = append(spans, span{start: start, end: at})
+		for end < len(text) && isDigit(text[end]) {
+			end++
 		}
+		if end-start == digits && end < len(text) && text[end] == ']' {
+			spans = append(spans, span{start: start, end: end})
+		}
+		at = max(at, end-(digits-7))
 	}
+	return spans
 }
 
 // appendSlots appends value to text with slots in it.

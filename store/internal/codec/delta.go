@@ -81,8 +81,8 @@ func nearMatch(base, target []byte, from, done int) match {
 	const reach, slack, enough = 72, 2, 2 * anchorSize
 	for n := 0; n <= reach && done+n+enough <= len(target); n++ {
 		wanted := word(target[done+n:])
-		for at := from + max(0, n-slack); at <= from+n+slack && at+enough <= len(base); at++ {
-			if word(base[at:]) != wanted {
+		for at, last := from+max(0, n-slack), min(from+n+slack, len(base)-enough); at <= last; at++ {
+			if word(base[at:at+8]) != wanted {
 				continue
 			}
 			if length := commonPrefix(base[at:], target[done+n:]); length >= enough {
@@ -97,32 +97,45 @@ func nearMatch(base, target []byte, from, done int) match {
 type anchorIndex struct {
 	base   []byte
 	shift  int
-	starts []int32 // places[starts[h]:starts[h+1]] have the hash h
+	starts []int32 // hash h has places[starts[h]:starts[h+1]]
 	places []int32
+	// sieve has a bit for each hash with sieveBits more. New text is looked up at
+	// every byte, and this turns nearly all of those away.
+	sieve  []uint64
+	hashes []uint32 // of the anchors, while they are filed
 }
+
+const sieveBits = 4
 
 var spareAnchors = sync.Pool{New: func() any { return new(anchorIndex) }}
 
 func (x *anchorIndex) index(base []byte) {
 	n := max(0, (len(base)-anchorSize)/anchorStride)
 	width := bits.Len(uint(n))
-	x.base, x.shift = base, 64-width
-	x.starts, x.places = append(x.starts[:0], make([]int32, 1<<width+1)...), slices.Grow(x.places[:0], n)[:n]
-	for i := range n {
-		x.starts[x.hash(base[i*anchorStride:])]++
+	x.base, x.shift = base, 64-width-sieveBits
+	starts, sieve := append(x.starts[:0], make([]int32, 1<<width+1)...), append(x.sieve[:0], make([]uint64, 1<<(width+sieveBits)/64+1)...)
+	places, hashes := slices.Grow(x.places[:0], n)[:n], slices.Grow(x.hashes[:0], n)[:n]
+	for i := range hashes {
+		h := hash(base[i*anchorStride:], x.shift)
+		sieve[h/64] |= 1 << (h % 64)
+		hashes[i] = uint32(h >> sieveBits)
+		starts[h>>sieveBits]++
 	}
-	for h := 1; h < len(x.starts); h++ {
-		x.starts[h] += x.starts[h-1]
+	sum := int32(0)
+	for h, count := range starts {
+		sum += count
+		starts[h] = sum
 	}
-	for i := n - 1; i >= 0; i-- {
-		h := x.hash(base[i*anchorStride:])
-		x.starts[h]--
-		x.places[x.starts[h]] = int32(i * anchorStride)
+	for i, h := range slices.Backward(hashes) {
+		starts[h]--
+		places[starts[h]] = int32(i * anchorStride)
 	}
+	x.starts, x.sieve, x.places, x.hashes = starts, sieve, places, hashes
 }
 
-func (x *anchorIndex) hash(b []byte) uint64 {
-	return (word(b)*scramble ^ word(b[8:])) * scramble >> x.shift
+func hash(b []byte, shift int) uint64 {
+	b = b[:anchorSize]
+	return (word(b)*scramble ^ word(b[8:])) * scramble >> (shift & 63)
 }
 
 // nextMatch finds the first good match in target[done:]. JSON repeats itself, so
@@ -130,8 +143,13 @@ func (x *anchorIndex) hash(b []byte) uint64 {
 // a little past the first hit, which is often a repeat and not the counterpart.
 func (x *anchorIndex) nextMatch(target []byte, done, from int) match {
 	best := match{base: from, target: len(target)}
+	sieve, shift := x.sieve, x.shift
 	for at, stop := done, len(target)-anchorSize; at <= stop; at++ {
-		h := x.hash(target[at:])
+		h := hash(target[at:], shift)
+		if sieve[h/64]&(1<<(h%64)) == 0 {
+			continue
+		}
+		h >>= sieveBits
 		places := x.places[x.starts[h]:x.starts[h+1]]
 		if len(places) > 3 {
 			near, _ := slices.BinarySearch(places, int32(from))

@@ -1,8 +1,8 @@
 package codec
 
 import (
-	"bytes"
 	"iter"
+	"math/bits"
 )
 
 const (
@@ -61,35 +61,52 @@ type field struct {
 // goes by the look of the text and does not parse it. A wrong guess costs a
 // little space, and nothing else.
 func fields(text []byte, only labels) iter.Seq[field] {
-	var sieve [256]bool // spares most keys their hash
+	var endings, hashes [256]bool // spare most keys their hash, and most of the rest the map
 	for l := range only {
-		sieve[byte(l)] = true
+		endings[byte(l)], hashes[byte(l>>8)] = true, true
 	}
 	return func(yield func(field) bool) {
-		for at := min(len(`"k"`), len(text)); ; {
-			colon := bytes.IndexByte(text[at:], ':')
-			if colon < 0 {
-				return
-			}
-			colon += at
-			if at = colon + 1; text[colon-1] != '"' || only != nil && !sieve[keyEnding(text, colon)] {
-				continue
-			}
-			f := field{label: labelAt(text, colon)}
-			if only != nil && !only.has(f.label) && !only.has(f.label|uuidLabel) {
-				continue
-			}
-			if f.start, f.end = reading(text, at); f.end == f.start {
-				continue
-			}
-			if f.end-f.start == uuidLength && text[f.start+8] == '-' {
-				f.label |= uuidLabel
-			}
-			if at = f.end; (only == nil || only.has(f.label)) && !yield(f) {
-				return
+		at := len(`"k"`)
+		for block := 0; block < len(text); block += 64 {
+			for found := colons(text[block:]); found != 0; found &= found - 1 {
+				colon := block + bits.TrailingZeros64(found)
+				if colon < at || only != nil && !endings[keyEnding(text, colon)] || text[colon-1] != '"' {
+					continue
+				}
+				f := field{label: labelAt(text, colon)}
+				if only != nil && !(hashes[byte(f.label>>8)] && (only.has(f.label) || only.has(f.label|uuidLabel))) {
+					continue
+				}
+				if f.start, f.end = reading(text, colon+1); f.end == f.start {
+					continue
+				}
+				if f.end-f.start == uuidLength && text[f.start+8] == '-' {
+					f.label |= uuidLabel
+				}
+				if at = f.end; (only == nil || only.has(f.label)) && !yield(f) {
+					return
+				}
 			}
 		}
 	}
+}
+
+// colons has a bit for each colon in the first 64 bytes of text. JSON has too many
+// for a search to pay that stops at each.
+func colons(text []byte) (found uint64) {
+	if len(text) < 64 {
+		var padded [64]byte
+		copy(padded[:], text)
+		text = padded[:]
+	}
+	const ones, low, gather = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f, 0x0002040810204081
+	in := func(b []byte) uint64 {
+		x := word(b) ^ ':'*ones
+		return ^(x&low + low | x | low) * gather >> 56
+	}
+	b := (*[64]byte)(text)
+	return in(b[:8]) | in(b[8:16])<<8 | in(b[16:24])<<16 | in(b[24:32])<<24 |
+		in(b[32:40])<<32 | in(b[40:48])<<40 | in(b[48:56])<<48 | in(b[56:])<<56
 }
 
 // reading returns the extent of the value at i if it looks like a number, a

@@ -51,10 +51,30 @@ type mark struct {
 }
 
 // NewSkeleton indexes text, which it keeps.
-func NewSkeleton(text []byte) *Skeleton {
-	s := &Skeleton{Text: text}
+func NewSkeleton(text []byte) *Skeleton { return newSkeleton(text, []span{{end: len(text)}}) }
+
+// newSkeleton looks for marks in some spans of text alone.
+func newSkeleton(text []byte, marked []span) *Skeleton {
+	s := &Skeleton{Text: text, marks: make([]mark, 0, len(marked)+len(marked)/4)}
 	var starts [lastColumn + 2]int32
-	for i := nextMark(text, 0); i < len(text); i = nextMark(text, i+1) {
+	for _, in := range marked {
+		s.addMarks(in, &starts)
+	}
+	for c := 1; c < len(starts); c++ {
+		starts[c] += starts[c-1]
+	}
+	for i, m := range s.marks {
+		if m.number >= 0 {
+			s.marks[i].number += starts[m.column]
+		}
+	}
+	return s
+}
+
+// addMarks numbers the slots of each column c from counts[c+1] on.
+func (s *Skeleton) addMarks(in span, counts *[lastColumn + 2]int32) {
+	text := s.Text[:in.end]
+	for i := nextMark(text, in.start); i < len(text); i = nextMark(text, i+1) {
 		m := mark{at: int32(i), number: -1, kind: text[i], width: 1}
 		if m.kind == escape && i+1 < len(text) {
 			switch i++; {
@@ -66,21 +86,12 @@ func NewSkeleton(text []byte) *Skeleton {
 			}
 		}
 		if m.kind == numberSlot || m.kind == timeSlot {
-			m.number = starts[m.column+1]
-			starts[m.column+1]++
+			m.number = counts[m.column+1]
+			counts[m.column+1]++
 			s.numbers++
 		}
 		s.marks = append(s.marks, m)
 	}
-	for c := 1; c < len(starts); c++ {
-		starts[c] += starts[c-1]
-	}
-	for i, m := range s.marks {
-		if m.number >= 0 {
-			s.marks[i].number += starts[m.column]
-		}
-	}
-	return s
 }
 
 // nextMark returns the index of the first byte from i on that is a slot or an

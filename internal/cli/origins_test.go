@@ -50,6 +50,7 @@ func TestChangesLeadToThePlaceThatWasEdited(t *testing.T) {
 		{"edit-resource", "/etc/lib.conf", []string{edited("site/recipes/default.rb:2")}},
 		{"guarded-baseline", "/etc/daemon.conf", []string{edited("app/recipes/default.rb:2")}},
 		{"guarded-entry", "/etc/tasks", slices.Repeat([]string{"attribute likely site.tidy @role[web] default ~task.list.sweep"}, 2)},
+		{"guarded-entry", "/etc/task-hosts", []string{"attribute likely site.host @role[web] default ~task.hosts.192.0.2.20"}},
 		{"hidden-child", "/etc/systemd/system/app.service", []string{edited("app/recipes/default.rb:2")}},
 		{"job-defaults", "/etc/tasks/sweep", slices.Repeat([]string{byRole("task.list.sweep.program")}, 2)},
 		{"lazy-attribute", "/etc/app.conf", []string{edited("app/templates/app.conf.erb:2"), "unknown possible"}},
@@ -97,6 +98,9 @@ func TestWhatOperatorsReadAboutOrigins(t *testing.T) {
 		{"idioms/data-collector", "history /etc/idiom/zone", 0, []string{`"nowhere", unset in role[web]`}, ""},
 		{log("job-defaults"), "why task.list.sweep", 0, []string{"unset in role[web]"}, ""},
 		{log("wrong-bag-item"), "why /etc/bob.pub", 0, []string{"data bag item people/bob changed in key pubkey"}, ""},
+		// The run failed before the block that writes each title.
+		{log("guarded-entry"), "show last~1", 0, []string{`after attribute site.check went from "true" to "false"`}, "title"},
+		{log("guarded-entry"), "history task.list.sweep", 0, []string{"2026-11-04"}, "2026-11-05"},
 		{log("lazy-attribute"), "why app.logs", 0, []string{"has not changed", "value /srv/app/logs"}, "DelayedEvaluator"},
 	})
 }

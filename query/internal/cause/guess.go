@@ -150,9 +150,12 @@ func compete(c *comparison, open []suspect, rest []evidence.Line, known []suspec
 	return listed
 }
 
-// together reports whether two suspects are keys that one edit of a hash added or
-// removed, and so no rivals.
+// together reports whether one edit made two suspects, which are then no rivals: the
+// record says so, or they are keys that one hash gained or lost.
 func together(a, b suspect) bool {
+	if a.root != nil && b.root != nil && a.root.same(b.root.Cause) {
+		return true
+	}
 	parent := func(v *past.Shift) []string { return v.Keys[:len(v.Keys)-1] }
 	return a.shift != nil && b.shift != nil && slices.Equal(parent(a.shift), parent(b.shift)) &&
 		(a.shift.Before == nil && b.shift.Before == nil || a.shift.After == nil && b.shift.After == nil)

@@ -81,6 +81,28 @@ func sameLeaf(a, b *store.Leaf) bool {
 	return a == b || a != nil && b != nil && a.Value == b.Value && a.Digest == b.Digest
 }
 
+// cutShort reports whether a leaf differs only because one of the runs failed before
+// it got to the resource that writes it.
+func (d *Delta) cutShort(path string) bool {
+	if d.Before.Status != store.Failure && d.After.Status != store.Failure {
+		return false
+	}
+	a, found := d.Author(path, AtEnd)
+	if !found || a.Now != nil && a.Then != nil {
+		return false
+	}
+	has, lacks := d.Before, d.After
+	if a.Now != nil {
+		has, lacks = lacks, has
+	}
+	step := a.Write().Step
+	if step == store.NoStep || step >= len(has.actionOf) {
+		return false
+	}
+	twin := has.Nth(has.actionOf[step]).Outermost().Twin(lacks)
+	return twin.Found() && twin.Action().Status == store.Unprocessed
+}
+
 // coveredUp reports whether a write's value is on record in only one run, because a
 // later write took its place in the other. That one then made the difference.
 func coveredUp(hidden, shown store.Cover) bool {

@@ -81,7 +81,7 @@ func ValueOf(in *store.Input) string {
 func (d *Delta) addValue(in store.InputChange) {
 	s := Shift{InputChange: in, Old: WithoutAddresses(ValueOf(in.Before)), New: WithoutAddresses(ValueOf(in.After)),
 		Keys: cmp.Or(in.After, in.Before).Keys()}
-	if s.Old == s.New {
+	if s.Old == s.New || in.Kind == store.Attribute && d.cutShort(in.Name) {
 		return
 	}
 	if in.Kind == store.Attribute && (in.Before == nil || in.After == nil) {

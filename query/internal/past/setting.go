@@ -66,12 +66,18 @@ func (m *Machine) Resettings(name string) iter.Seq2[Setting, Setting] {
 	return func(yield func(before, after Setting) bool) {
 		var later Setting
 		for s := range m.Settings(name) {
-			if later.Run != nil && !s.equal(later) && !yield(s, later) {
+			if later.Run != nil && !s.equal(later) && !m.p.onlyCutShort(s, later) && !yield(s, later) {
 				return
 			}
 			later = s
 		}
 	}
+}
+
+// onlyCutShort reports whether a failure alone made an attribute differ between two runs.
+func (p *Past) onlyCutShort(before, after Setting) bool {
+	return (before.Run.Status == store.Failure || after.Run.Status == store.Failure) &&
+		len(p.Delta(p.View(before.Run), p.View(after.Run)).Covered(after.Name)) == 0
 }
 
 // Layer is the value that one level has for an attribute, and who set it there.

@@ -75,7 +75,7 @@ func (n noise) cut(run []byte, id string) (slots []slot, rest []byte) {
 			s.number = int64(must(strconv.ParseUint(string(s.text), 16, 64)))
 		case timestamp:
 			s.number = must(time.Parse(time.RFC3339, string(s.text))).Unix()
-		case offset, uptime, ohaiTime, nanoseconds:
+		case offset, ohaiTime, nanoseconds:
 			whole, _, _ := bytes.Cut(s.text, []byte("."))
 			s.number = must(strconv.ParseInt(string(whole), 10, 64))
 		}
@@ -91,9 +91,9 @@ func (n noise) cut(run []byte, id string) (slots []slot, rest []byte) {
 	return slots, run[done:]
 }
 
-// fill appends slots as they would be so many seconds later. Each value is drawn
-// on its own from those observed, so no run repeats another.
-func fill(out []byte, slots []slot, later int64, random *rand.Rand) []byte {
+// fill appends slots as they would be so many seconds later, on a node that has been up
+// for so many. Each value is drawn on its own from those observed, so no run repeats another.
+func fill(out []byte, slots []slot, later, up int64, random *rand.Rand) []byte {
 	id := fmt.Sprintf("%08x-%04x-4%03x-a%03x-%012x", random.Uint32(), random.IntN(1<<16), random.IntN(1<<12), random.IntN(1<<12), random.Int64N(1<<48))
 	at, heap, fraction := int64(0), random.Int64N(1<<24)<<12, random.Int64N(1e9)
 	for _, s := range slots {
@@ -110,7 +110,10 @@ func fill(out []byte, slots []slot, later int64, random *rand.Rand) []byte {
 		case timestamp:
 			out = time.Unix(s.number+later, 0).UTC().AppendFormat(out, time.RFC3339)
 		case uptime:
-			out = strconv.AppendInt(out, s.number+max(later, -later), 10)
+			up += random.Int64N(1000) // the idle time comes next, and is as restless
+			out = strconv.AppendInt(out, up, 10)
+		case uptimeText:
+			out = fmt.Appendf(out, "%d days %02d hours %02d minutes %02d seconds", up/86400, up/3600%24, up/60%60, up%60)
 		case ohaiTime:
 			out = fmt.Appendf(out, "%d.%07d", s.number+later, random.IntN(1e7))
 		case nanoseconds:

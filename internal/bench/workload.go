@@ -76,17 +76,18 @@ func readModels(path string) (models []*model, node string) {
 // the others in a circle. It repeats the idle ones, so that each run of the log
 // stands for a day.
 type player struct {
-	next, lap []*model
-	time      time.Time
-	every     time.Duration
-	random    *rand.Rand
-	text      []byte
+	next, lap  []*model
+	time, boot time.Time
+	every      time.Duration
+	random     *rand.Rand
+	text       []byte
 }
 
 // newPlayer starts so that a count of runs ends about now.
 func newPlayer(models []*model, runs int) *player {
 	p := &player{next: models[:1], every: interval, random: rand.New(rand.NewPCG(1, 2))}
 	p.time = time.Now().Add(-time.Duration(runs+1) * interval)
+	p.boot = p.time.AddDate(0, 0, -30)
 	idle := len(slices.DeleteFunc(slices.Clone(models), func(m *model) bool { return !m.idle }))
 	for _, m := range models[1:] {
 		if p.lap = append(p.lap, m); m.idle {
@@ -104,7 +105,8 @@ func (p *player) run() []byte {
 	m := p.next[0]
 	p.next, p.time = p.next[1:], p.time.Add(p.every)
 	const splay = 20 // seconds
-	p.text = append(fill(p.text[:0], m.slots, p.time.Unix()-m.start.Unix()+p.random.Int64N(splay), p.random), m.rest...)
+	now := p.time.Unix() + p.random.Int64N(splay)
+	p.text = append(fill(p.text[:0], m.slots, now-m.start.Unix(), now-p.boot.Unix(), p.random), m.rest...)
 	return p.text
 }
 

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"math/bits"
+	"slices"
 
 	"runlog/store/internal/wire"
 )
@@ -10,19 +11,16 @@ import (
 // size move by like amounts, so each size class has its own width: the median bit
 // length of its distances. ref may have any length.
 func AppendNumbers(dst []byte, numbers, ref []int64) []byte {
-	head := wire.Writer(dst)
+	head := wire.Writer(slices.Grow(dst, 16+2*len(numbers)))
 	// Series that climb are worth the byte that marks them.
 	follow := len(numbers) >= minFollowed
 	if follow {
 		head.Len(0)
 	}
 	head.Len(len(numbers))
-	var lengths [classes]*[65]int32
+	var lengths [classes][65]int32
 	for i, n := range numbers {
 		expected, class := guess(numbers, ref, i, follow)
-		if lengths[class] == nil {
-			lengths[class] = new([65]int32)
-		}
 		lengths[class][bits.Len64(zigzag(n-expected))]++
 	}
 	out := bitWriter{out: head}
@@ -30,7 +28,7 @@ func AppendNumbers(dst []byte, numbers, ref []int64) []byte {
 	for i, n := range numbers {
 		expected, class := guess(numbers, ref, i, follow)
 		if widths[class] == 0 {
-			widths[class] = median(lengths[class]) + 1
+			widths[class] = median(&lengths[class]) + 1
 			out.write(uint64(widths[class]-1), widthBits)
 		}
 		out.number(zigzag(n-expected), widths[class]-1)

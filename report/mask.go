@@ -123,7 +123,7 @@ func maskName(m *secret.Masker, kind, name string) string {
 	isPath := strings.HasPrefix(name, "/") || strings.Contains(name[:min(len(name), 2)], ":")
 	runs := slices.Contains([]string{"execute", "bash", "script", "csh", "ksh", "batch", "powershell_script", "cron", "task"}, kind)
 	if strings.ContainsAny(name, " \t\n") && (runs || !isPath) {
-		return m.Command(name)
+		return m.Command(name, kind == "execute")
 	}
 	return m.URL(name)
 }

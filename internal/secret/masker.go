@@ -112,14 +112,15 @@ func (m *Masker) changedValues(lines []line, changed []string, spans []span) []s
 
 // Command masks a name that may be a command line, such as that of an execute
 // resource. It takes only what is surely a secret, as the rest is a name. A marked
-// value that is a common word is one only among a shell's options and operators.
-func (m *Masker) Command(name string) string {
+// value that is a common word is one only among a shell's options and operators, or
+// where executed says that the resource runs its name unless it is told otherwise.
+func (m *Masker) Command(name string, executed bool) string {
 	if m == nil {
 		return name
 	}
 	lines, _ := splitLines(name)
 	c, least := Context{Sentence: true}, asWord
-	if strings.Contains(name, " -") && !strings.Contains(name, " - ") || strings.ContainsAny(name, "|<>=") {
+	if executed || strings.Contains(name, " -") && !strings.Contains(name, " - ") || strings.ContainsAny(name, "|<>=") {
 		least = asCommon
 	}
 	spans := slices.DeleteFunc(m.known.find(name, least), func(s span) bool { return isPath(tokenAround(name, s)) })
@@ -131,7 +132,7 @@ func (m *Masker) URL(name string) string {
 	if m == nil || !strings.Contains(name, "://") {
 		return name
 	}
-	return m.Command(name)
+	return m.Command(name, false)
 }
 
 // ExtractText returns the secrets that a text shows by name or shape. path is

@@ -109,16 +109,19 @@ func TestNamesAreSpared(t *testing.T) {
 		"dbadmin «shop-db1»", "dbadmin --set «deploy» /srv/deploy",
 		"mysql -p«letmein» app", "PGPASSWORD=«letmein» psql", "app --token «abc» run",
 	} {
-		if name, want := unmark(marked); m.Command(name) != want {
-			t.Errorf("Command(%q) = %q", marked, m.Command(name))
+		if name, want := unmark(marked); m.Command(name, false) != want {
+			t.Errorf("Command(%q) = %q", marked, m.Command(name, false))
 		}
+	}
+	if got := m.Command("unlock deploy /srv/deploy", true); got != "unlock "+Mask+" /srv/deploy" {
+		t.Errorf("a name that is executed shows as %q", got)
 	}
 }
 
 func TestNilMaskerReveals(t *testing.T) {
 	var m *Masker
 	got, changed := m.JSON("password", []byte(`"x"`), Context{})
-	if changed || string(got) != `"x"` || m.Text("PASSWORD=x", Context{}) != "PASSWORD=x" || m.Command("mysql -px") != "mysql -px" {
+	if changed || string(got) != `"x"` || m.Text("PASSWORD=x", Context{}) != "PASSWORD=x" || m.Command("mysql -px", true) != "mysql -px" {
 		t.Error("a nil Masker masked something")
 	}
 }
@@ -141,7 +144,7 @@ func FuzzMasker(f *testing.F) {
 			t.Errorf("masking %q changed the number of lines: %q", whole, got)
 		}
 		m.Text("@@ -1 +1 @@\n-"+text+"\n+"+known, Context{Changed: []string{known}})
-		m.Command(text)
+		m.Command(text, true)
 		m.rules.ExtractText(text, known)
 		Find(known, text)
 		if masked, _ := m.JSON(known, []byte(text), Context{}); json.Valid([]byte(text)) && !json.Valid(masked) {

@@ -91,6 +91,8 @@ type Reader struct {
 	tables    map[string]*table.Table
 	timelines *timelines
 	changed   map[listID]*changedSet
+	// searched is its Writer's, which must stay comparable.
+	searched map[Property]bool
 }
 
 // Format returns the version of the archive's format. One that is older than
@@ -100,8 +102,7 @@ func (r *Reader) Format() int { return int(r.root.version) }
 // Writer adds to the archive within one transaction, and sees its own writes.
 type Writer struct {
 	*Reader
-	searched map[Property]bool
-	cutting  sync.WaitGroup
+	cutting sync.WaitGroup
 }
 
 func newReader(tx *kv.Tx, root *root, cache *cache) *Reader {

@@ -118,6 +118,9 @@ func summaries(lost []LostRestart) (sentences []string) {
 func (q *Query) lostOfFile(resources []past.Known) []LostRestart {
 	const recent = 4
 	k := resources[0]
+	if pick.Head(k.Machine.Troubled(time.Time{})) == nil {
+		return nil
+	}
 	if k.Machine.Tool == store.Chef {
 		f := k.Machine.Entry(&store.Action{Path: k.Path}).Unrecorded(past.LastChange(resources, time.Time{}, time.Time{}))
 		if killed := f.Killed(); killed != nil {

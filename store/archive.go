@@ -47,6 +47,7 @@ func (a *Archive) View(fn func(*Reader) error) error {
 func (a *Archive) Update(fn func(*Writer) error) error {
 	return a.transact(a.db.Update, func(r *Reader) error {
 		w := &Writer{Reader: r}
+		r.cache.lists.limit = writerLists
 		if err := fn(w); err != nil {
 			return err
 		}

@@ -12,10 +12,14 @@ type cache struct {
 	patcher          patcher
 }
 
+// The room for lists. A question about every file goes over a year's changes twice,
+// and a writer needs only the last few.
+const readerLists, writerLists = 32 << 20, 8 << 20
+
 func (c *cache) validFor(identity, serial uint64) *cache {
 	if c == nil || c.identity != identity || serial < c.serial {
 		c = &cache{identity: identity}
-		c.lists.limit, c.skeletons.limit, c.values.limit = 8<<20, 64<<20, 2<<20
+		c.lists.limit, c.skeletons.limit, c.values.limit = readerLists, 64<<20, 2<<20
 		c.lists.least = 16 // a question goes back and forth among a few runs
 	}
 	c.serial = serial

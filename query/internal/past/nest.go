@@ -30,11 +30,20 @@ func IsType(resolved, named string) bool {
 // Holder returns the custom resource that the action ran inside, or none. With
 // no trace that is inferred.
 func (s Sighting) Holder() Sighting {
-	if !s.Found() {
-		return s
+	if !s.Found() || s.plainlyLoose() {
+		return Sighting{}
 	}
 	s.nest()
 	return s.Nth(s.holders[s.Index])
+}
+
+// plainlyLoose spares the first few questions the nesting of the whole run, where no
+// later action could hold this one.
+func (s Sighting) plainlyLoose() bool {
+	if s.holderScans++; s.holders != nil || s.holderScans > maxScans || s.Trace() != nil {
+		return false
+	}
+	return !slices.ContainsFunc(s.Actions[s.Index+1:], func(later *store.Action) bool { return mayHold(later, s.Action()) })
 }
 
 // Chain returns the action and those that hold it, from the inside out.
@@ -54,6 +63,9 @@ func (s Sighting) Outermost() Sighting {
 
 // Children returns the actions that ran directly inside this one.
 func (s Sighting) Children() []Sighting {
+	if Leaf(s.Action().Type) && s.Trace() == nil {
+		return nil
+	}
 	s.nest()
 	var all []Sighting
 	for _, i := range s.children[s.Index] {

@@ -46,8 +46,8 @@ func CleanPath(p string) string {
 	if len(p) > 1 && p[1] == ':' || strings.HasPrefix(p, `\\`) {
 		p = strings.ToLower(strings.ReplaceAll(p, `\`, "/"))
 	}
-	if p == "" {
-		return ""
+	if p == "" || p[0] == '/' && p[len(p)-1] != '/' && !strings.Contains(p, "//") && !strings.Contains(p, "/.") {
+		return p
 	}
 	return path.Clean(p)
 }

@@ -23,6 +23,7 @@ type View struct {
 	stepOf, actionOf []int
 	durations        []int64
 	holders          []int
+	holderScans      int
 	children         [][]int
 	neighbours       []*store.Run
 	writing          map[phased]bool

@@ -24,8 +24,8 @@ const (
 	greatest = 64 << 20
 )
 
-// ErrSpent is the fault of a message whose records are over its budget.
-var ErrSpent = errors.New("the message has too many attributes, resources or results for its size: " +
+// errSpent is the fault of a message whose records are over its budget.
+var errSpent = errors.New("the message has too many attributes, resources or results for its size: " +
 	"they are over the limit of 16 MiB plus 8 times the message, or 64 MiB in all")
 
 // Budget is what the records of one message may still cost. Nil is no limit.
@@ -61,10 +61,10 @@ func Cost(cost int, texts ...string) int {
 	return cost
 }
 
-// Err returns ErrSpent once a Spend has failed.
+// Err returns errSpent once a Spend has failed.
 func (b *Budget) Err() error {
 	if b.Spend(0) {
 		return nil
 	}
-	return ErrSpent
+	return errSpent
 }

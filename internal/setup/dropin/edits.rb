@@ -31,6 +31,7 @@ module ::RunlogDropIn
 
     # Called once the edits are logged.
     def save
+      @sensitive.save
       @copies.save { |name| @verdicts[name] || (@copies.verdict(name) if template?(name) || !loaded?(name)) }
     end
 

@@ -75,7 +75,7 @@ module ::RunlogDropIn
 
     # Half a list is of use too, as it is only for masking.
     def secrets
-      @old_secrets = @run.salt && OldSecrets.new(@run.salt, @run.secrets.values)
+      @old_secrets = @run.salt && OldSecrets.new("secrets.json", @run.salt, @run.secrets.values)
       old = @old_secrets ? @old_secrets.find { changed_texts }.select { |text| @privacy.known?(text) } : NONE
       (@privacy.shown_secrets | old).sort
     end

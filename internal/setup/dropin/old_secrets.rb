@@ -4,16 +4,16 @@ module ::RunlogDropIn
   # Finds the secrets of earlier runs in this run's diffs, where an old password
   # shows as a removed line. Only salted digests of them are kept.
   class OldSecrets
-    FILE = "secrets.json"
     MAX_KEPT = 2000
     MAX_SCANNED = 2_000_000
     # A secret's first bytes pick one of few enough buckets to give little away.
     HEAD = 3
     BUCKETS = 4093
 
-    def initialize(salt, values)
+    def initialize(file, salt, values)
+      @file = file
       @salt = salt
-      @kept = State.load(FILE).select { |_, mark| mark.is_a?(Array) && mark.size == 2 && mark.all?(Integer) }
+      @kept = State.load(file).select { |_, mark| mark.is_a?(Array) && mark.size == 2 && mark.all?(Integer) }
       lines = values.flat_map { |value| value.b.lines.map(&:strip) }
       lines.select! { |line| line.size >= HEAD && !line.start_with?("-----") }
       @current = lines.map { |line| [salt.digest(line), [bucket(line, 0), line.size]] }.to_h
@@ -32,7 +32,7 @@ module ::RunlogDropIn
     # The latest to have been in use come last.
     def save
       all = @kept.reject { |digest, _| @current.key?(digest) }.merge(@current).to_a.last(MAX_KEPT).to_h
-      State.write(FILE, RunlogDropIn.json(all)) unless all == @kept
+      State.write(@file, RunlogDropIn.json(all)) unless all == @kept
     end
 
     private

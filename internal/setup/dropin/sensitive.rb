@@ -8,6 +8,8 @@ module ::RunlogDropIn
       @privacy = privacy
       @marked = Hash.new { |lists, type| lists[type] = type.properties.values.select(&:sensitive?) }.compare_by_identity
       @actions = (run.actions + run.unprocessed).select { |action| action.sensitive? || !marked(action.resource).empty? }
+      @lines = lines
+      @old = run.salt && OldSecrets.new("sensitive.json", run.salt, unknown(@lines.first(OldSecrets::MAX_KEPT)))
     end
 
     # The files that declare or edit such a resource, and those that it renders.
@@ -18,13 +20,22 @@ module ::RunlogDropIn
       end
     end
 
-    # Whether text has a line of one of their values, which any other file may have supplied.
+    # Whether text has a line of one of their values, in this run or an earlier one.
+    # Any other file may have supplied it.
     def in?(text)
-      @lines ||= Needles.new(lines.select { |line| line.size >= Privacy::MIN_BLOCKED && !@privacy.known?(line) })
-      @lines.in?(text)
+      @needles ||= Needles.new(unknown(@lines))
+      @needles.in?(text) || (!@old.nil? && !@old.find { [text] }.empty?)
+    end
+
+    def save
+      @old&.save
     end
 
     private
+
+    def unknown(lines)
+      lines.select { |line| line.size >= Privacy::MIN_BLOCKED && !@privacy.known?(line) }
+    end
 
     def marked(resource)
       @marked[resource.class].select { |property| set?(resource, property) }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"runlog/internal/shell"
+
 	"github.com/urfave/cli/v2"
 	"github.com/xrash/smetrics"
 )
@@ -113,7 +115,7 @@ func unknownCommand(name string) error {
 	if ours := elsewhere(name); ours != "" {
 		hint = "did you mean " + ours + "? "
 	} else if strings.ContainsAny(name, "/[") {
-		hint = "did you mean runlog why " + shellWord(name) + "? "
+		hint = "did you mean runlog why " + shell.Word(name) + "? "
 	}
 	return usageError(fmt.Sprintf("unknown command %q", name), hint+helpHint(nil))
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"strings"
 
+	"runlog/internal/shell"
 	"runlog/query"
 )
 
@@ -60,17 +61,9 @@ func (c *call) notARun(q *query.Query, err error) error {
 	for _, name := range c.Args().Slice() {
 		paths, _ := q.Locate(name, c.whereabouts())
 		if _, err := q.History(name, query.Window{Limit: 1}); len(paths) > 0 || !isNotFound(err) || strings.ContainsAny(name, `/\[`) {
-			missing.Hint = fmt.Sprintf("%s takes a run; for a file or a resource, try runlog why %s", c.Command.Name, shellWord(name))
+			missing.Hint = fmt.Sprintf("%s takes a run; for a file or a resource, try runlog why %s", c.Command.Name, shell.Word(name))
 			break
 		}
 	}
 	return err
-}
-
-// shellWord quotes a word that a shell would not take as it is.
-func shellWord(word string) string {
-	if !strings.ContainsAny(word, shellSpecial) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

@@ -6,6 +6,8 @@ import (
 	"os"
 	"path"
 	"strings"
+
+	"runlog/internal/shell"
 )
 
 // marker opens every file that setup writes, and tells it from a user's own.
@@ -89,16 +91,8 @@ func ingestCommand(o Options) (string, error) {
 		if strings.ContainsAny(word, "%\n\r") {
 			return "", fmt.Errorf("cron cannot use the path %q: it has a percent sign or a line break", word)
 		}
-		words[i] = shellWord(word)
+		words[i] = shell.Word(word)
 	}
 	// These files outlive a package that is removed without setup --undo.
 	return "! command -v " + words[0] + " >/dev/null || " + strings.Join(words, " ") + " " + LogPath + " >/dev/null" + expiry(), nil
-}
-
-func shellWord(word string) string {
-	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-+"
-	if strings.Trim(word, plain) == "" {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

@@ -5,8 +5,8 @@ import (
 	"path"
 	"slices"
 	"strings"
-	"unicode"
 
+	"runlog/internal/shell"
 	"runlog/store"
 )
 
@@ -208,14 +208,5 @@ func (d *Delta) GitLog(origin string) string {
 	if old == nil || current == nil || old.Commit == current.Commit {
 		return ""
 	}
-	return fmt.Sprintf("git -C %s log %.12s..%.12s -- %s", shellWord(current.Dir), old.Commit, current.Commit, shellWord(path.Join(below, file)))
-}
-
-func shellWord(word string) string {
-	if !strings.ContainsFunc(word, func(r rune) bool {
-		return r > 0x7f || !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("/._-", r)
-	}) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+	return fmt.Sprintf("git -C %s log %.12s..%.12s -- %s", shell.Word(current.Dir), old.Commit, current.Commit, shell.Word(path.Join(below, file)))
 }

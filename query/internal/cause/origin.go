@@ -280,17 +280,9 @@ func (s *survey) keyChanged(read store.Read) bool {
 	return digest(s.Before) != digest(s.After)
 }
 
-// sides returns the run that has a write, and the other.
-func (s *survey) sides(a past.Author) (has, other *past.View) {
-	if a.Now == nil {
-		return s.Before, s.After
-	}
-	return s.After, s.Before
-}
-
 // conditions returns what decided to include the write's recipe in only one of the runs.
 func (s *survey) conditions(a past.Author) (leads []lead) {
-	has, lacks := s.sides(a)
+	has, lacks := s.Sides(a)
 	o := has.Trace().Origins()
 	f := o.File(a.Write().Loading)
 	if f == nil || f.Recipe == "" {
@@ -320,7 +312,7 @@ func (s *survey) conditions(a past.Author) (leads []lead) {
 
 // loadedOrNot applies when a write is in a file that only one of the runs loaded.
 func (s *survey) loadedOrNot(a past.Author) (Cause, bool) {
-	has, lacks := s.sides(a)
+	has, lacks := s.Sides(a)
 	file := has.Trace().Origins().File(a.Write().Loading)
 	if file == nil || lacks.Trace().Origins().File(file.File) != nil {
 		return Cause{}, false

@@ -56,6 +56,14 @@ type Author struct {
 // Write returns the write, as the later run has it if that does.
 func (a Author) Write() *store.Cover { return cmp.Or(a.Now, a.Then) }
 
+// Sides returns the run that has an author's Write, and the other.
+func (d *Delta) Sides(a Author) (has, other *View) {
+	if a.Now == nil {
+		return d.Before, d.After
+	}
+	return d.After, d.Before
+}
+
 // Unsets reports whether the author took the value away, where others set one or
 // cease to remove it.
 func (a Author) Unsets() bool {
@@ -91,15 +99,12 @@ func (d *Delta) cutShort(path string) bool {
 	if !found || a.Now != nil && a.Then != nil {
 		return false
 	}
-	has, lacks := d.Before, d.After
-	if a.Now != nil {
-		has, lacks = lacks, has
-	}
-	step := a.Write().Step
-	if step == store.NoStep || step >= len(has.actionOf) {
+	has, lacks := d.Sides(a)
+	writer := has.atStep(a.Write().Step)
+	if !writer.Found() {
 		return false
 	}
-	twin := has.Nth(has.actionOf[step]).Outermost().Twin(lacks)
+	twin := writer.Outermost().Twin(lacks)
 	return twin.Found() && twin.Action().Status == store.Unprocessed
 }
 

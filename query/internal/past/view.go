@@ -140,11 +140,14 @@ func (s Sighting) Step() *store.Step {
 }
 
 // Toucher returns the action that was converging at a touch, or none for one in a recipe.
-func (v *View) Toucher(t store.Touch) Sighting {
-	if t.Step < 0 || t.Step >= len(v.actionOf) {
+func (v *View) Toucher(t store.Touch) Sighting { return v.atStep(t.Step) }
+
+// atStep returns the action of a step of the trace, and for store.NoStep none.
+func (v *View) atStep(step int) Sighting {
+	if step < 0 || step >= len(v.actionOf) {
 		return Sighting{}
 	}
-	return v.Nth(v.actionOf[t.Step])
+	return v.Nth(v.actionOf[step])
 }
 
 // SourceLine returns where the resource is declared, or "".

@@ -2,8 +2,6 @@ package kv
 
 import (
 	"bytes"
-	"maps"
-	"slices"
 	"sort"
 )
 
@@ -70,60 +68,5 @@ func (g *guard) bucket(name string) uint64 {
 func (g *guard) value(bucket string, key []byte, write bool) {
 	if root := g.bucket(bucket); root != 0 {
 		g.descend(root, key, write)
-	}
-}
-
-// allocation proves that no page is both in use and free, or in use twice. It
-// reads the branches, and of the leaves only those that precede a free page.
-func (g *guard) allocation() {
-	used := map[uint64]bool{}
-	g.collect(g.root, used, true, 0)
-	free, list := g.free()
-	for page := range list.span {
-		if _, listed := slices.BinarySearch(free, list.id+page); listed || used[list.id+page] {
-			panic(badPage(list.id+page, "is in use twice"))
-		}
-	}
-	used[list.id] = true
-	starts := slices.Sorted(maps.Keys(used))
-	var before header
-	for _, id := range free {
-		i, found := slices.BinarySearch(starts, id)
-		if i > 0 && starts[i-1] != before.id {
-			before = g.header(starts[i-1])
-		}
-		if found || id < before.id+before.span {
-			panic(badPage(id, "is in use, but is listed as free"))
-		}
-	}
-}
-
-// collect adds the first page of each node of a tree to used. The tree of
-// buckets brings theirs too.
-func (g *guard) collect(id uint64, used map[uint64]bool, ofBuckets bool, depth int) {
-	claim := func(id uint64) {
-		if used[id] || depth > maxDepth {
-			panic(badPage(id, "is in use twice"))
-		}
-		used[id] = true
-	}
-	claim(id)
-	if !ofBuckets && g.header(id).kind == leafPage {
-		return
-	}
-	n := g.cached(id)
-	// All leaves are equally deep, so the first child speaks for the others.
-	overLeaves := !ofBuckets && n.kind == branchPage && g.header(n.elements[0].child).kind == leafPage
-	for _, e := range n.elements {
-		switch {
-		case overLeaves:
-			claim(e.child)
-		case n.kind == branchPage:
-			g.collect(e.child, used, ofBuckets, depth+1)
-		default:
-			if root, _ := e.bucket(); root != 0 {
-				g.collect(root, used, false, 0)
-			}
-		}
 	}
 }

@@ -41,6 +41,7 @@ func parseHeader(b []byte) header {
 type node struct {
 	header
 	elements []element
+	bytes    []byte // that they lie in
 }
 
 type element struct {
@@ -52,16 +53,19 @@ type element struct {
 
 // parseNode accepts only what bbolt writes: elements in order, with their keys
 // and values in a row behind them. size is where those end.
-func parseNode(b []byte) (n *node, size uint64, ok bool) {
+func parseNode(b []byte) (n *node, size uint64, ok bool) { return new(node).parse(b) }
+
+// parse is parseNode, in the room of n.
+func (n *node) parse(b []byte) (_ *node, size uint64, ok bool) {
 	if len(b) < headerSize {
 		return nil, 0, false
 	}
-	n = &node{header: parseHeader(b)}
+	n.header, n.bytes = parseHeader(b), b
 	size = headerSize + elementSize*uint64(n.count)
 	if size > uint64(len(b)) || n.kind != leafPage && (n.kind != branchPage || n.count == 0) {
 		return nil, 0, false
 	}
-	n.elements = make([]element, n.count)
+	n.elements = append(n.elements[:0], make([]element, n.count)...)
 	for i := range n.elements {
 		e, at := &n.elements[i], headerSize+elementSize*uint64(i)
 		field := func(n uint64) uint64 { return uint64(native.Uint32(b[at+4*n:])) }
@@ -99,10 +103,14 @@ func (p *pages) read(id uint64, b []byte) []byte {
 	return b
 }
 
-func (p *pages) header(id uint64) header {
+func (p *pages) within(id uint64) {
 	if id < 2 || id >= p.pages {
 		panic(badPage(id, "is referred to, but is not in the file"))
 	}
+}
+
+func (p *pages) header(id uint64) header {
+	p.within(id)
 	h := parseHeader(p.read(id, make([]byte, headerSize)))
 	if h.id != id || h.span > p.pages-id {
 		panic(badPage(id, "has a spoilt header"))
@@ -110,9 +118,12 @@ func (p *pages) header(id uint64) header {
 	return h
 }
 
-func (p *pages) node(id uint64) *node {
+func (p *pages) node(id uint64) *node { return p.readNode(id, new(node)) }
+
+// readNode is node, in the room of n.
+func (p *pages) readNode(id uint64, n *node) *node {
 	h := p.header(id)
-	n, size, ok := parseNode(p.read(id, make([]byte, h.span*pageSize)))
+	_, size, ok := n.parse(p.read(id, append(n.bytes[:0], make([]byte, h.span*pageSize)...)))
 	// Only a file that was never written to has an empty leaf.
 	if !ok || (size+pageSize-1)/pageSize != h.span || n.count == 0 && p.serial > 1 {
 		panic(badPage(id, "is spoilt"))

@@ -97,7 +97,7 @@ func pins(l *store.Lock) store.Inputs {
 
 // diffTraces compares what only the drop-in records.
 func (q *Query) diffTraces(d *Diff, delta *past.Delta) {
-	if old, run := delta.Before, delta.After; old.Tool == store.Chef && (old.Trace() == nil) != (run.Trace() == nil) {
+	if old, run := delta.Before, delta.After; old.Tool == store.Chef && old.Traced() != run.Traced() {
 		d.Context = append(d.Context, "only one run had the drop-in, so cookbook files and data bags are not compared")
 	}
 	for _, in := range delta.Files {

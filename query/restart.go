@@ -114,6 +114,17 @@ func summaries(lost []LostRestart) (sentences []string) {
 	return sentences
 }
 
+// mayHaveChangedInTrouble spares most questions the reading of a resource's earlier changes.
+func (q *Query) mayHaveChangedInTrouble(k past.Known) bool {
+	looked := 0
+	for run := range k.Machine.Troubled(time.Time{}) {
+		if looked++; looked > maxTroubled || q.r.MayHaveChanged(run, k.String()) {
+			return true
+		}
+	}
+	return false
+}
+
 // lostOfFile is lostRestarts for one path. It looks only at its last few changes.
 func (q *Query) lostOfFile(resources []past.Known) []LostRestart {
 	const recent = 4
@@ -127,7 +138,7 @@ func (q *Query) lostOfFile(resources []past.Known) []LostRestart {
 			return q.lostAfter(f.Sighting, killed)
 		}
 	}
-	for _, k := range resources {
+	for _, k := range pick.All(resources, q.mayHaveChangedInTrouble) {
 		for s := range pick.Some(k.Changes(time.Time{}, time.Time{}), recent, past.Sighting.Found) {
 			if s.Troubled() && revisesFile(s) {
 				return q.lostAfter(s, s.Run)

@@ -26,7 +26,7 @@ func (q *Query) Show(name string, f ActionFilter) (RunDetail, error) {
 		return RunDetail{}, err
 	}
 	v := q.past.View(run)
-	if f.MaxNesting != nil && v.Trace() == nil && len(v.Actions) > 0 {
+	if f.MaxNesting != nil && !v.Traced() && len(v.Actions) > 0 {
 		return RunDetail{}, &UsageError{
 			Message: fmt.Sprintf("--max-nesting needs runlog's drop-in: Chef's own file has no nesting, and run %s has nothing else", words.Run(run)),
 			Hint:    "runlog setup installs the drop-in for the runs to come"}
@@ -63,7 +63,7 @@ func action(s past.Sighting) Action {
 	if a.Status == store.Updated {
 		out.Changes = propertyChanges(past.Changes(a))
 	}
-	if s.Trace() != nil {
+	if s.Traced() {
 		out.Placement = &Placement{} // only the top level is ever unprocessed
 	}
 	if step := s.Step(); step != nil {

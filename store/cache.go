@@ -1,6 +1,9 @@
 package store
 
-import "runlog/store/internal/codec"
+import (
+	"runlog/store/internal/codec"
+	"runlog/store/internal/wire"
+)
 
 // cache keeps decoded values between transactions. A numbered value never
 // changes, so it stays right for as long as the file is the same one.
@@ -10,6 +13,7 @@ type cache struct {
 	skeletons        bounded[*skeleton]
 	values           bounded[*codec.Values] // of messages that others refer to
 	patcher          patcher
+	in               wire.Reader // room for decoding an item
 }
 
 // The room for lists. A question about every file goes over a year's changes twice,

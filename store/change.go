@@ -31,6 +31,12 @@ func (r *Reader) OtherChanges(from *Run, resource string, later bool) iter.Seq[*
 	})
 }
 
+// MayHaveChanged is false only if a run did not change a resource. It reads no list.
+func (r *Reader) MayHaveChanged(run *Run, resource string) bool {
+	_, marked := r.table(changeTable).Get(run.timeline.key + resourceChange + hashKey(resource) + secondKey(run.Start))
+	return marked
+}
+
 // InputChanges yields the runs before or after a run, nearest first, in which an
 // attribute or a fact had another value than in the converged run before.
 func (r *Reader) InputChanges(from *Run, kind InputKind, name string, later bool) iter.Seq[*Run] {
@@ -126,19 +132,25 @@ func firstConverged(runs iter.Seq[*Run]) *Run {
 	return nil
 }
 
-// indexChanges enters what a run changed, and how its inputs differ from those
-// of its neighbours.
-func (w *Writer) indexChanges(run *Run) {
-	for _, a := range w.Actions(run) {
-		if a.Changed() {
-			w.markChange(run, resourceChange, a.Resource())
-		}
+// indexChanges enters what a run changed, and how its inputs and resources differ from those
+// of its neighbours. like may be nil.
+func (w *Writer) indexChanges(run *Run, like *precedent) {
+	var changed string
+	if like != nil && like.run.sum == like.sum && like.run.lists[actionList] == run.lists[actionList] {
+		changed = like.changed
+	} else {
+		changed = changedHashes(w.Actions(run))
+	}
+	for ; len(changed) >= hashSize; changed = changed[hashSize:] {
+		w.markChange(run, resourceChange, changed[:hashSize])
 	}
 	if before := firstConverged(w.Before(run)); before != nil {
 		w.indexInputs(before, run)
+		w.catalogueLeavers(before, run)
 	}
 	if after := firstConverged(w.After(run)); after != nil {
 		w.indexInputs(run, after)
+		w.catalogueLeavers(run, after)
 	}
 }
 
@@ -146,11 +158,11 @@ func (w *Writer) indexChanges(run *Run) {
 func (w *Writer) indexInputs(before, after *Run) {
 	for _, c := range w.DiffInputs(before, after) {
 		if (c.Kind == Attribute || c.Kind == Fact) && c.Before != nil && c.After != nil {
-			w.markChange(after, inputChange, c.Name)
+			w.markChange(after, inputChange, hashKey(c.Name))
 		}
 	}
 }
 
-func (w *Writer) markChange(run *Run, kind, name string) {
-	w.table(changeTable).Put(run.timeline.key+kind+hashKey(name)+secondKey(run.Start), "")
+func (w *Writer) markChange(run *Run, kind, hash string) {
+	w.table(changeTable).Put(run.timeline.key+kind+hash+secondKey(run.Start), "")
 }

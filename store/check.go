@@ -208,10 +208,6 @@ func (c itemCodec[T]) equal(a, b []T) bool {
 // findsChanges reports whether changeTable leads to each change of a run.
 func (r *Reader) findsChanges(run *Run) bool {
 	return !run.Converged() || !slices.ContainsFunc(r.Actions(run), func(a *Action) bool {
-		if !a.Changed() {
-			return false
-		}
-		_, found := r.table(changeTable).Get(run.timeline.key + resourceChange + hashKey(a.Resource()) + secondKey(run.Start))
-		return !found
+		return a.Changed() && !r.MayHaveChanged(run, a.Resource())
 	})
 }

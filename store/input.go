@@ -76,6 +76,14 @@ type Inputs []*Input
 // Inputs returns a run's attributes, cookbooks, recipes and policy.
 func (r *Reader) Inputs(run *Run) Inputs { return inputs.load(r, run.lists[inputList]) }
 
+// Revision returns that of a run's policy, or "". It is among its Inputs too.
+func (r *Reader) Revision(run *Run) string {
+	if r.Format() > 1 {
+		return run.revision
+	}
+	return cmp.Or(r.Inputs(run).Find(Policy, "revision"), &Input{}).Value
+}
+
 // Facts returns a run's automatic attributes.
 func (r *Reader) Facts(run *Run) Inputs { return inputs.load(r, run.lists[factList]) }
 

@@ -13,6 +13,7 @@ import (
 // The parts that table keys are made of. Each sorts as its value does.
 
 const (
+	hashSize   = 4
 	secondSize = 5
 	secondBias = 1 << 38 // lets five bytes span the years 0 to 9999
 	// afterAll sorts after every second.

@@ -3,6 +3,7 @@ package store
 import (
 	"slices"
 
+	"runlog/store/internal/codec"
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
 )
@@ -11,9 +12,6 @@ import (
 // of the run before. An unchanged list is stored once. A changed one is stored
 // as pieces of the one before and new items, and when read it shares the items
 // that are the same, which makes two lists quick to compare.
-
-// maxListDepth bounds the chain back to a list that is stored whole.
-const maxListDepth = 64
 
 // patchedList comes before the packed steps of a list, but not in format 1.
 const patchedList = "\x02"
@@ -25,7 +23,8 @@ type list[T comparable] struct {
 	cells []*cell[T]
 	items []T // nil until they are asked for
 	base  listID
-	depth int
+	// generation counts the lists since one that is stored whole, which is the first.
+	generation int
 }
 
 // cell is an item and its encoding. An item is decoded when it is first needed.
@@ -50,23 +49,24 @@ func (c itemCodec[T]) load(r *Reader, id listID) []T {
 	}
 	l := c.list(r, id)
 	if l.items == nil {
-		l.items = c.decode(l.cells, id)
+		items := make([]T, len(l.cells))
+		for i, cell := range l.cells {
+			items[i] = c.item(cell, &r.cache.in, id)
+		}
+		l.items = items
 	}
 	return l.items
 }
 
-func (c itemCodec[T]) decode(cells []*cell[T], id listID) []T {
-	items, in := make([]T, len(cells)), wire.NewReader("")
-	for i, cell := range cells {
-		if !cell.decoded {
-			*in = *wire.NewReader(cell.text)
-			cell.item = c.read(in)
-			kv.Must(in.Err(), listBucket, uint32(id))
-			cell.decoded = true
-		}
-		items[i] = cell.item
+// item decodes a cell of a list, in the room of in, unless that has been done.
+func (c itemCodec[T]) item(cell *cell[T], in *wire.Reader, id listID) T {
+	if !cell.decoded {
+		*in = *wire.NewReader(cell.text)
+		cell.item = c.read(in)
+		kv.Must(in.Err(), listBucket, uint32(id))
+		cell.decoded = true
 	}
-	return items
+	return cell.item
 }
 
 // cached returns a list that need not be read, or nil.
@@ -79,45 +79,27 @@ func (c itemCodec[T]) cached(r *Reader, id listID) *list[T] {
 	return l
 }
 
-// list reads a list and those that lead to it. Of a long chain it keeps the last
-// two, which are compared, and one in every few, to start from on the way back.
+// list reads a list and those that lead to it.
 func (c itemCodec[T]) list(r *Reader, id listID) *list[T] {
-	const few = 16
-	type link struct {
-		id, base listID
-		record   *wire.Reader
-	}
 	var chain []link
 	l := c.cached(r, id)
 	for ; l == nil; l = c.cached(r, id) {
-		record := wire.NewReader(r.tx.Get(listBucket, uint32(id)))
-		base := listID(record.UpTo(int(id - 1)))
-		chain, id = append(chain, link{id, base, record}), base
+		chain = append(chain, r.link(id))
+		id = chain[len(chain)-1].base
 	}
-	var spare [2][]*cell[T]
-	size := 0
-	for i, link := range slices.Backward(chain) {
+	for _, link := range slices.Backward(chain) {
 		base := l
-		l = &list[T]{base: link.base, depth: base.depth + 1}
-		keep := len(chain) <= few || i < 2 || l.depth%few == 0
-		if !keep {
-			l.cells = spare[i%2][:0]
-		}
+		l = &list[T]{base: link.base, generation: base.generation + link.span}
 		patched := link.record.Skip(patchedList)
 		in := wire.NewReader(r.unpack(listBucket, uint32(link.id), link.record))
 		added := len(in.Peek())
 		if patched {
-			l.cells, added = readCells(l.cells, in, base.cells, &r.cache.patcher)
+			l.cells, added = readCells(in, base.cells, &r.cache.patcher)
 		} else {
 			l.cells = c.readFormat1Cells(in, base.cells)
 		}
 		kv.Must(in.Err(), listBucket, uint32(link.id))
-		if size += added; keep {
-			l.remember(r, link.id, size)
-			size = 0
-		} else {
-			spare[i%2] = l.cells
-		}
+		l.remember(r, link.id, added)
 	}
 	return l
 }
@@ -126,44 +108,49 @@ func (l *list[T]) remember(r *Reader, id listID, bytes int) {
 	r.cache.lists.put(uint32(id), l, 64+16*len(l.cells)+3*bytes)
 }
 
-// store stores items as their difference from the list baseID. It returns the
-// new list, and the items that the base lacks.
-func (c itemCodec[T]) store(w *Writer, items []T, baseID listID) (id listID, fresh []T) {
+// store stores items as the list that follows lastID. It returns the new list, and
+// the items that the last one lacks.
+func (c itemCodec[T]) store(w *Writer, items []T, lastID listID) (id listID, fresh []T) {
 	if len(items) == 0 {
 		return 0, nil
 	}
-	base := c.list(w.Reader, baseID)
-	if slices.Equal(items, base.items) {
-		return baseID, nil
+	last := c.list(w.Reader, lastID)
+	if slices.Equal(items, last.items) {
+		return lastID, nil
 	}
 	// The cache takes the caller's items, which it is likely to bring again.
-	cells, places := c.align(items, base.cells)
-	same, size := len(items) == len(base.cells), 0
+	cells, places := c.align(items, last.cells)
+	same, size := len(items) == len(last.cells), 0
 	for i, place := range places {
 		if same = same && place == i; place < 0 {
 			fresh, size = append(fresh, items[i]), size+len(cells[i].text)
 		}
 	}
 	if same {
-		base.items = items
-		return baseID, nil
+		last.items = items
+		return lastID, nil
 	}
-	defer w.cache.lists.drop(uint32(base.base)) // the base stays, as the run is compared with it
-	l := &list[T]{cells, items, baseID, base.depth + 1}
-	body := writeCells(&w.cache.patcher, cells, base.cells, places)
-	if base.base != 0 && hasGrown(len(base.cells), len(items)) {
-		older := c.list(w.Reader, base.base)
-		cells, places := c.align(items, older.cells)
-		if other := writeCells(&w.cache.patcher, cells, older.cells, places); len(other) < len(body) {
-			l, body = &list[T]{cells, items, base.base, older.depth + 1}, other
+	l := &list[T]{cells, items, lastID, last.generation + 1}
+	body := writeCells(&w.cache.patcher, cells, last.cells, places)
+	from := func(id listID) ([]*cell[T], wire.Writer) {
+		base := c.list(w.Reader, id)
+		cells, places := c.align(items, base.cells)
+		return cells, writeCells(&w.cache.patcher, cells, base.cells, places)
+	}
+	if last.base != 0 && hasGrown(len(last.cells), len(items)) {
+		if cells, other := from(last.base); len(other) < len(body) {
+			l, body = &list[T]{cells, items, last.base, c.list(w.Reader, last.base).generation + 1}, other
 		}
 	}
-	if l.base != 0 && (l.depth > maxListDepth || len(fresh) == len(items) && len(body) > size/2) {
-		l.base, l.depth, body = 0, 1, writeCells(&w.cache.patcher, cells, nil, slices.Repeat([]int{-1}, len(items)))
+	span := spanOf(l.generation)
+	if l.base != 0 && (l.generation > maxGeneration || len(fresh) == len(items) && len(body) > size/2) {
+		l.base, l.generation, span = 0, 1, 1
+		l.cells, body = from(0)
+	} else if span > 1 {
+		l.base = w.ancestor(l.base, span-1)
+		l.cells, body = from(l.base)
 	}
-	var record wire.Writer
-	record.Uint(uint64(l.base))
-	id = listID(w.appendPacked(listBucket, append(record, patchedList...), body))
+	id = listID(w.appendPacked(listBucket, append(link{base: l.base, span: span}.head(), patchedList...), codec.Pack(nil, body)))
 	l.remember(w.Reader, id, size)
 	return id, fresh
 }

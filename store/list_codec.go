@@ -10,12 +10,21 @@ import (
 // step copies a range of the base list, and then adds so many new items.
 type step struct{ start, copied, added int }
 
-// patcher has room for the items that a list drops, and for those that it adds.
-type patcher struct{ dropped, added wire.Writer }
+// patcher has room for a packed value, for the items that a list drops, and for
+// those that it adds. Fresh memory is much of what a short process costs.
+type patcher struct{ packed, dropped, added wire.Writer }
 
-// readCells reverses writeCells. It appends to cells, and says how many bytes the
-// new ones hold.
-func readCells[T comparable](cells []*cell[T], in *wire.Reader, base []*cell[T], p *patcher) (all []*cell[T], size int) {
+// emptied returns b without its bytes, or more room if it has less than size.
+// Unlike append, it does not touch the room that it adds.
+func emptied(b []byte, size int) []byte {
+	if cap(b) < size {
+		return make([]byte, 0, max(size, 2*cap(b)))
+	}
+	return b[:0]
+}
+
+// readCells reverses writeCells. It also says how many bytes the new cells hold.
+func readCells[T comparable](in *wire.Reader, base []*cell[T], p *patcher) (cells []*cell[T], size int) {
 	count := in.Len()
 	steps, copied, added := make([]step, count, count+1), 0, 0
 	for i := range steps {
@@ -24,10 +33,9 @@ func readCells[T comparable](cells []*cell[T], in *wire.Reader, base []*cell[T],
 		copied, added = copied+steps[i].copied, added+steps[i].added
 	}
 	fresh := in.Rest()
-	if p.dropped = appendDropped(p.dropped[:0], base, steps); len(p.dropped) > 0 && added > 0 {
+	if p.dropped = dropped(p.dropped, base, steps); len(p.dropped) > 0 && added > 0 {
 		var err error
-		p.added, err = codec.Patch(p.added[:0], p.dropped, fresh)
-		if fresh = string(p.added); err != nil {
+		if fresh, err = codec.Patched(p.dropped, fresh); err != nil {
 			in.Fail()
 		}
 	}
@@ -36,7 +44,7 @@ func readCells[T comparable](cells []*cell[T], in *wire.Reader, base []*cell[T],
 		return nil, 0
 	}
 	*in = *wire.NewReader(fresh)
-	cells, unused := slices.Grow(cells, copied+added), make([]cell[T], added)
+	cells, unused := make([]*cell[T], 0, copied+added), make([]cell[T], added)
 	for _, s := range steps {
 		cells = append(cells, base[s.start:][:s.copied]...)
 		for range s.added {
@@ -71,7 +79,7 @@ func writeCells[T comparable](p *patcher, cells, base []*cell[T], places []int) 
 			size += len(c.text) + lengthRoom
 		}
 	}
-	p.added = slices.Grow(p.added[:0], size)
+	p.added = emptied(p.added, size)
 	for i := 0; i < len(cells); {
 		s := step{start: max(0, places[i])}
 		for ; i < len(cells) && places[i] == s.start+s.copied; i++ {
@@ -89,20 +97,20 @@ func writeCells[T comparable](p *patcher, cells, base []*cell[T], places []int) 
 		out.Len(s.copied)
 		out.Len(s.added)
 	}
-	if p.dropped = appendDropped(p.dropped[:0], base, steps); len(p.dropped) > 0 && len(p.added) > 0 {
+	if p.dropped = dropped(p.dropped, base, steps); len(p.dropped) > 0 && len(p.added) > 0 {
 		return append(out, codec.Delta(p.dropped, p.added)...)
 	}
 	return append(out, p.added...)
 }
 
-// appendDropped appends the items of base that no step copies.
-func appendDropped[T comparable](out wire.Writer, base []*cell[T], steps []step) wire.Writer {
+// dropped returns the items of base that no step copies, in the room of out.
+func dropped[T comparable](out wire.Writer, base []*cell[T], steps []step) wire.Writer {
 	byStart := func(a, b step) int { return a.start - b.start }
 	if !slices.IsSortedFunc(steps, byStart) {
 		steps = slices.Clone(steps)
 		slices.SortFunc(steps, byStart)
 	}
-	dropped := func(yield func(*cell[T])) {
+	each := func(yield func(*cell[T])) {
 		from := 0
 		for _, s := range append(steps, step{start: len(base)}) {
 			for ; from < s.start; from++ {
@@ -112,9 +120,9 @@ func appendDropped[T comparable](out wire.Writer, base []*cell[T], steps []step)
 		}
 	}
 	size := 0
-	dropped(func(c *cell[T]) { size += len(c.text) + lengthRoom })
-	out = slices.Grow(out, size)
-	dropped(func(c *cell[T]) { out.Text(c.text) })
+	each(func(c *cell[T]) { size += len(c.text) + lengthRoom })
+	out = emptied(out, size)
+	each(func(c *cell[T]) { out.Text(c.text) })
 	return out
 }
 

@@ -24,6 +24,8 @@ type Message struct {
 
 	Runs    []*Version
 	Records []Record
+	// Repeats is nil for a message that has all its records.
+	Repeats *Repetition
 }
 
 // Record is something other than a run that a message says, such as a *Note.
@@ -48,8 +50,14 @@ func (w *Writer) Add(m *Message) bool {
 			return false
 		}
 	}
+	var like *precedent
+	if m.Repeats != nil {
+		if like = w.precedentOf(m); like == nil {
+			m = m.Repeats.Whole(m.Raw)
+		}
+	}
 	defer w.cutting.Wait() // after damage too, as Raw is only lent
-	from := &carrier{sum: parseNumber(place[len(place)-4:]), finish: w.addRaw(m)}
+	from := &carrier{sum: parseNumber(place[len(place)-4:]), like: like, finish: w.addRaw(m)}
 	for _, v := range m.Runs {
 		w.addVersion(v, from)
 	}
@@ -128,25 +136,16 @@ const worthSharing = 32 << 10
 
 // fit returns a function that gives the values of raw, and gives s a new skeleton if raw needs one.
 func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) func() *codec.Values {
-	if s.skeleton == 0 {
-		return func() *codec.Values {
-			first, values, _ := s.learner.Cut(raw, nil)
-			s.skeleton = w.addSkeleton(first, nil, 0, 0)
-			return values
-		}
+	var values *codec.Values
+	base, matches := &skeleton{}, false
+	if s.skeleton != 0 {
+		base, values, matches = w.match(s, raw)
 	}
-	base := w.skeleton(s.skeleton)
-	values, matches := base.Match(raw)
-	if !matches && base.base != 0 && hasGrown(len(base.Text), len(raw)) {
-		if older := w.skeleton(base.base); hasGrown(len(base.Text), len(older.Text)) {
-			w.cache.skeletons.drop(s.skeleton)
-			s.skeleton, base = base.base, older
-			values, matches = base.Match(raw)
-		}
+	var next *packedSkeleton
+	cut := func() {
+		made, its, delta := s.learner.Cut(raw, base.Skeleton)
+		next, values = packSkeleton(made, delta, s.skeleton, base.depth), its
 	}
-	var next *codec.Skeleton
-	var delta []byte
-	cut := func() { next, values, delta = s.learner.Cut(raw, base.Skeleton) }
 	switch {
 	case !matches && len(raw) >= worthSharing:
 		w.cutting.Go(cut)
@@ -154,19 +153,35 @@ func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) f
 		cut()
 	case s.referrers == maxReferrers && values.Fits(reference):
 		if settled, fewer := base.Settle(raw, values, reference); settled != nil {
-			next, values, delta = settled, fewer, codec.Delta(base.Text, settled.Text)
+			next, values = packSkeleton(settled, codec.Delta(base.Text, settled.Text), s.skeleton, base.depth), fewer
 		}
 	}
 	return func() *codec.Values {
 		if w.cutting.Wait(); next != nil {
-			if own {
+			// After a short message, the next may well be like the one before.
+			if own && !hasGrown(len(next.Text), len(base.Text)) {
 				w.cache.skeletons.drop(s.skeleton)
 				base.Discard()
 			}
-			s.skeleton = w.addSkeleton(next, delta, s.skeleton, base.depth)
+			s.skeleton = w.addSkeleton(next)
 		}
 		return values
 	}
+}
+
+// match holds raw against the stream's skeleton, or moves s back to the one before if
+// that is the better start.
+func (w *Writer) match(s *stream, raw []byte) (base *skeleton, values *codec.Values, matches bool) {
+	base = w.skeleton(s.skeleton)
+	values, matches = base.Match(raw)
+	if !matches && base.base != 0 && hasGrown(len(base.Text), len(raw)) {
+		if older := w.skeleton(base.base); hasGrown(len(base.Text), len(older.Text)) {
+			w.cache.skeletons.drop(s.skeleton)
+			s.skeleton, base = base.base, older
+			values, matches = base.Match(raw)
+		}
+	}
+	return base, values, matches
 }
 
 // hasGrown reports whether something is clearly larger than before. After a run

@@ -1,8 +1,6 @@
 package store
 
 import (
-	"slices"
-
 	"runlog/store/internal/codec"
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
@@ -14,34 +12,53 @@ import (
 const (
 	// partSize lets six parts, with their keys and checksums, fill a page.
 	partSize = 656
+	// leastPart is the smallest that is worth its key and checksum.
+	leastPart = 48
+	// countRoom is enough for the count of most parts.
+	countRoom = 1
 	// inParts comes before the count of further parts.
 	inParts = "\x03"
 )
 
-// appendPacked stores a head and then data, packed.
-func (w *Writer) appendPacked(bucket string, head wire.Writer, data []byte) uint32 {
-	packed := codec.Pack(nil, data)
-	const room = partSize - 16 // beside the head
-	if len(packed) <= room {
+// appendPacked stores a head and then what codec.Pack has made.
+func (w *Writer) appendPacked(bucket string, head wire.Writer, packed []byte) uint32 {
+	leaf := w.tx.Leaf(bucket, w.root.lastIDs[bucket])
+	if len(head)+len(packed) <= partRoom(leaf) {
 		return w.append(bucket, append(head, packed...))
 	}
 	head = append(head, inParts...)
-	head.Len((len(packed) - room + partSize - 1) / partSize)
-	id := w.append(bucket, append(head, packed[:room]...))
-	for part := range slices.Chunk(packed[room:], partSize) {
+	var parts [][]byte
+	for taken := len(head) + countRoom; len(packed) > 0; taken = 0 {
+		size := min(len(packed), partRoom(leaf)-taken)
+		parts, packed, leaf = append(parts, packed[:size]), packed[size:], leaf.With(taken+size)
+	}
+	head.Len(len(parts) - 1)
+	id := w.append(bucket, append(head, parts[0]...))
+	for _, part := range parts[1:] {
 		w.append(bucket, part)
 	}
 	return id
+}
+
+// partRoom returns the size of the next part, which may be one that fills the leaf.
+func partRoom(leaf kv.Leaf) int {
+	if room := leaf.Room(); room >= leastPart && room < partSize+2*leastPart {
+		return room
+	}
+	return partSize
 }
 
 // unpack reverses appendPacked, for a record that has been read up to its data.
 func (r *Reader) unpack(bucket string, id uint32, record *wire.Reader) string {
 	var parts int
 	if record.Skip(inParts) {
-		parts = record.UpTo(codec.MaxSize / partSize)
+		parts = record.UpTo(codec.MaxSize / leastPart)
 	}
 	kv.Must(record.Err(), bucket, id)
-	data, err := codec.Unpack(r.tx.Join(record.Rest(), bucket, id+1, parts))
+	room := &r.cache.patcher
+	room.packed = append(emptied(room.packed, min(parts+1, 256)*partSize), record.Rest()...)
+	room.packed = r.tx.Append(room.packed, bucket, id+1, parts)
+	data, err := codec.Unpack(room.packed)
 	kv.Must(err, bucket, id)
 	return data
 }
@@ -51,7 +68,7 @@ func (r *Reader) unpack(bucket string, id uint32, record *wire.Reader) string {
 func (w *Writer) putAside(table, key string, data []byte) {
 	if _, known := w.table(table).Get(key); !known {
 		var number wire.Writer
-		number.Uint(uint64(w.appendPacked(listBucket, nil, data)))
+		number.Uint(uint64(w.appendPacked(listBucket, nil, codec.Pack(nil, data))))
 		w.table(table).Put(key, string(number))
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"runlog/store/internal/wire"
 )
@@ -177,12 +178,7 @@ func (w *Writer) withdraw(run *Run) {
 // the runs that follow it.
 func (w *Writer) uncatalogue(run *Run) {
 	table, second := w.table(resourceTable), run.Start.Unix()
-	key := func(a *Action) string {
-		if a.Path == a.Name {
-			return a.Resource() + "\x00"
-		}
-		return a.Resource() + "\x00" + a.Path
-	}
+	key := func(a *Action) string { return Resource{Type: a.Type, Name: a.Name, Path: a.Path}.key() }
 	open := map[string]bool{} // entries whose first convergence is still to be found
 	for _, a := range w.Actions(run) {
 		value, known := table.Get(run.timeline.key + key(a))
@@ -194,7 +190,8 @@ func (w *Writer) uncatalogue(run *Run) {
 			table.Delete(run.timeline.key + key(a))
 			open[key(a)] = true
 		case res.Converged.Unix():
-			table.Put(run.timeline.key+key(a), Resource{Type: res.Type, Name: res.Name, Path: res.Path, Seen: res.Seen}.encode())
+			res.Converged = time.Time{}
+			table.Put(run.timeline.key+key(a), res.encode())
 			open[key(a)] = true
 		}
 	}

@@ -18,6 +18,20 @@ type Resource struct {
 	Seen, Converged time.Time
 }
 
+// catalogued is a Resource as it is stored.
+type catalogued struct {
+	Resource
+	// left can depend on the order in which runs arrived, so it is no part of the Resource.
+	left time.Time
+}
+
+func (res Resource) key() string {
+	if res.Path == res.Name {
+		return res.Type + "[" + res.Name + "]\x00"
+	}
+	return res.Type + "[" + res.Name + "]\x00" + res.Path
+}
+
 // resourceTable: timeline, type[name], zero, path unless it is the name -> Resource.
 const resourceTable = "resources"
 
@@ -32,17 +46,28 @@ func (r *Reader) Resource(t *Timeline, resource string) []Resource {
 func (r *Reader) resources(t *Timeline, prefix string) iter.Seq[Resource] {
 	return func(yield func(Resource) bool) {
 		for rest, value := range r.table(resourceTable).Ascend(t.key+prefix, "") {
-			if !yield(decodeResource(prefix+rest, value)) {
+			if !yield(decodeResource(prefix+rest, value).Resource) {
 				return
 			}
 		}
 	}
 }
 
-func decodeResource(key, value string) (res Resource) {
+// Left returns a second that no run started after, if it has the resource and a later
+// converged run lacks it. So a search from a run that lacks it can go on there. The
+// zero time is unknown.
+func (r *Reader) Left(t *Timeline, res Resource) time.Time {
+	value, known := r.table(resourceTable).Get(t.key + res.key())
+	if !known {
+		return time.Time{}
+	}
+	return decodeResource(res.key(), value).left
+}
+
+func decodeResource(key, value string) (res catalogued) {
 	in, name := wire.NewReader(value), wire.NewReader(key)
-	var pathIsName, converged bool
-	in.Flags(&pathIsName, &converged)
+	var pathIsName, converged, left bool
+	in.Flags(&pathIsName, &converged, &left)
 	res.Type = name.Take(in.UpTo(len(key)))
 	name.Take(len("["))
 	res.Name = name.Take(in.UpTo(len(key)))
@@ -54,19 +79,25 @@ func decodeResource(key, value string) (res Resource) {
 	if converged {
 		res.Converged = time.Unix(res.Seen.Unix()+in.Int(), 0)
 	}
+	if left {
+		res.left = time.Unix(res.Seen.Unix()+in.Int(), 0)
+	}
 	kv.Must(in.Err(), resourceTable, 0)
 	kv.Must(name.Err(), resourceTable, 0)
 	return res
 }
 
-func (res Resource) encode() string {
+func (res catalogued) encode() string {
 	var out wire.Writer
-	out.Flags(res.Path == res.Name, !res.Converged.IsZero())
+	out.Flags(res.Path == res.Name, !res.Converged.IsZero(), !res.left.IsZero())
 	out.Len(len(res.Type))
 	out.Len(len(res.Name))
 	out.Int(res.Seen.Unix())
 	if !res.Converged.IsZero() {
 		out.Int(res.Converged.Unix() - res.Seen.Unix())
+	}
+	if !res.left.IsZero() {
+		out.Int(res.left.Unix() - res.Seen.Unix())
 	}
 	return string(out)
 }
@@ -80,20 +111,47 @@ func (w *Writer) catalogue(run *Run, actions []*Action) {
 	}
 	run.timeline.catalogued = run.Start
 	for _, a := range actions {
-		key := a.Resource() + "\x00"
-		if a.Path != a.Name {
-			key += a.Path
-		}
-		res := Resource{Type: a.Type, Name: a.Name, Path: a.Path, Seen: run.Start}
-		if value, known := w.table(resourceTable).Get(run.timeline.key + key); known {
-			res = decodeResource(key, value)
-		}
-		if run.Start.Before(res.Seen) {
-			res.Seen = run.Start
-		}
-		if a.Converged() && (res.Converged.IsZero() || run.Start.Before(res.Converged)) {
-			res.Converged = run.Start
-		}
-		w.table(resourceTable).Put(run.timeline.key+key, res.encode())
+		w.revise(run, a, func(e *catalogued) {
+			if run.Start.Before(e.Seen) {
+				e.Seen = run.Start
+			}
+			if a.Converged() && (e.Converged.IsZero() || run.Start.Before(e.Converged)) {
+				e.Converged = run.Start
+			}
+		})
 	}
+}
+
+// catalogueLeavers enters the resources of a run that the next converged one lacks.
+// It may take one that has moved far for one that left, which does no harm. It is for
+// Chef alone: a run of another tool covers a part of the node, and can be withdrawn.
+func (w *Writer) catalogueLeavers(run, next *Run) {
+	const reach = 64
+	if run.Tool != Chef || run.lists[actionList] == next.lists[actionList] {
+		return
+	}
+	rest := w.Actions(next)
+	for _, a := range w.Actions(run) {
+		i := slices.IndexFunc(rest[:min(len(rest), reach)], func(o *Action) bool {
+			return o == a || o.Name == a.Name && o.Type == a.Type && o.Path == a.Path
+		})
+		if rest = rest[i+1:]; i < 0 {
+			w.revise(run, a, func(e *catalogued) {
+				if run.Start.After(e.left) {
+					e.left = run.Start
+				}
+			})
+		}
+	}
+}
+
+// revise changes the entry for the resource of one of a run's actions, or makes one.
+func (w *Writer) revise(run *Run, a *Action, change func(*catalogued)) {
+	e := catalogued{Resource: Resource{Type: a.Type, Name: a.Name, Path: a.Path, Seen: run.Start}}
+	key := e.key()
+	if value, known := w.table(resourceTable).Get(run.timeline.key + key); known {
+		e = decodeResource(key, value)
+	}
+	change(&e)
+	w.table(resourceTable).Put(run.timeline.key+key, e.encode())
 }

@@ -91,6 +91,7 @@ type Reader struct {
 	tables    map[string]*table.Table
 	timelines *timelines
 	changed   map[listID]*changedSet
+	origins   decodedOrigins
 	// searched is its Writer's, which must stay comparable.
 	searched map[Property]bool
 }

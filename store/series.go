@@ -20,6 +20,8 @@ type carrier struct {
 	id     uint32
 	values *codec.Values
 	sum    uint32
+	// like is the message that it repeats, or nil.
+	like *precedent
 	// finish gives id and values, if the message is still being stored.
 	finish func() (uint32, *codec.Values)
 }

@@ -39,8 +39,8 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 	}
 	for i := len(chain) - 1; i >= 0; i-- {
 		delta := r.unpack(skeletonBucket, chain[i].id, chain[i].record)
-		if cap(spare) < len(text) {
-			spare = make([]byte, 0, len(text)+len(text)/16)
+		if size := codec.PatchedSize(text, delta); cap(spare) < size {
+			spare = make([]byte, 0, size+size/16)
 		}
 		next, err := codec.Patch(spare[:0], text, delta)
 		kv.Must(err, skeletonBucket, chain[i].id)
@@ -53,14 +53,25 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 	return s
 }
 
-// addSkeleton stores s as delta from a base that has some depth, or else whole.
-func (w *Writer) addSkeleton(s *codec.Skeleton, delta []byte, baseID uint32, depth int) uint32 {
+// packedSkeleton is a new skeleton that is ready to be stored.
+type packedSkeleton struct {
+	skeleton
+	packed []byte
+}
+
+// packSkeleton takes s as delta from a base that has some depth, or else whole. It
+// needs no Writer, so another core can do it.
+func packSkeleton(s *codec.Skeleton, delta []byte, baseID uint32, depth int) *packedSkeleton {
 	if depth++; baseID == 0 || depth > maxSkeletonDepth || len(delta) > len(s.Text)/2 {
 		delta, depth, baseID = codec.Delta(nil, s.Text), 1, 0
 	}
+	return &packedSkeleton{skeleton{s, baseID, depth}, codec.Pack(nil, delta)}
+}
+
+func (w *Writer) addSkeleton(s *packedSkeleton) uint32 {
 	var record wire.Writer
-	record.Uint(uint64(baseID))
-	id := w.appendPacked(skeletonBucket, record, delta)
-	w.cache.skeletons.put(id, &skeleton{s, baseID, depth}, cap(s.Text))
+	record.Uint(uint64(s.base))
+	id := w.appendPacked(skeletonBucket, record, s.packed)
+	w.cache.skeletons.put(id, new(s.skeleton), cap(s.Text))
 	return id
 }

@@ -3,8 +3,6 @@ package store
 import (
 	"slices"
 	"sort"
-
-	"runlog/store/internal/wire"
 )
 
 // Trace is what only an event handler can see of a run: runlog's drop-in for
@@ -27,6 +25,7 @@ type Trace struct {
 
 	records Inputs // of kind originRecord
 	origins *Origins
+	decoded *decodedOrigins // its Reader's
 }
 
 // Worked reports whether the trace has Origins and that hook of the drop-in
@@ -35,39 +34,23 @@ func (t *Trace) Worked(hook string) bool {
 	return t != nil && len(t.records) > 0 && t.Inputs.Find(HookOff, hook) == nil
 }
 
-// Step is the traced side of an Action.
-type Step struct {
-	Resource, Action string
-	Nesting          int
-	// Parent is how many steps later the resource that holds this one comes.
-	// It is zero at the top.
-	Parent     int
-	SourceLine string
-	// Timing is delayed, immediate or before, for an action that was notified.
-	Timing     string
-	NotifiedBy []string
-	Did        []string
-	// Sources, Attributes and DataBags name the inputs that the resource read.
-	Sources, Attributes, DataBags []string
-	Rehearsal, Guarded            bool
-	// Reads has what Attributes and DataBags sum up, each with its line, and the
-	// library methods that were called: in the resource's block, in the blocks
-	// that edited it, and while it ran, but not in the steps that it holds.
-	// It and Touches are empty in a trace without Origins.
-	Reads []Read
-	// Touches lists what other code did with the resource before this step began.
-	Touches []Touch
-}
-
 // Trace returns a run's trace, or nil.
 func (r *Reader) Trace(run *Run) *Trace {
+	t := r.TraceWithoutSteps(run)
+	if t != nil {
+		t.Steps, t.Offsets = steps.load(r, run.lists[stepList]), r.series(run.offsets)
+	}
+	return t
+}
+
+// TraceWithoutSteps leaves out Steps and Offsets, which Reader.Steps has.
+func (r *Reader) TraceWithoutSteps(run *Run) *Trace {
 	if !run.traced {
 		return nil
 	}
 	all := inputs.load(r, run.lists[traceInputList])
 	n := sort.Search(len(all), func(i int) bool { return all[i].Kind == originRecord })
-	return &Trace{Start: run.traceStart, Steps: steps.load(r, run.lists[stepList]), Offsets: r.series(run.offsets),
-		Inputs: all[:n:n], records: all[n:]}
+	return &Trace{Start: run.traceStart, Inputs: all[:n:n], records: all[n:], decoded: &r.origins}
 }
 
 func (w *Writer) addTrace(run *Run, t *Trace, from *carrier) {
@@ -77,32 +60,4 @@ func (w *Writer) addTrace(run *Run, t *Trace, from *carrier) {
 	run.offsets = w.addSeries(t.Offsets, from)
 	w.addMarkedSecrets(t.Secrets)
 	w.addEdits(t.Edits)
-}
-
-var steps = itemCodec[*Step]{
-	func(w *wire.Writer, s *Step) {
-		w.Len(s.Nesting)
-		w.Len(s.Parent)
-		detailed := len(s.Reads)+len(s.Touches) > 0
-		w.Flags(s.Rehearsal, s.Guarded, detailed)
-		w.Text(s.Resource, s.Action, s.SourceLine, s.Timing)
-		for _, names := range [...][]string{s.NotifiedBy, s.Did, s.Sources, s.Attributes, s.DataBags} {
-			w.Texts(names)
-		}
-		if detailed {
-			writeReads(w, s.Reads)
-			writeEach(w, s.Touches, writeTouch)
-		}
-	},
-	func(r *wire.Reader) *Step {
-		s := &Step{Nesting: int(r.Uint()), Parent: int(r.Uint())}
-		var detailed bool
-		r.Flags(&s.Rehearsal, &s.Guarded, &detailed)
-		r.Into(&s.Resource, &s.Action, &s.SourceLine, &s.Timing)
-		s.NotifiedBy, s.Did, s.Sources, s.Attributes, s.DataBags = r.Texts(), r.Texts(), r.Texts(), r.Texts(), r.Texts()
-		if detailed {
-			s.Reads, s.Touches = readReads(r), readEach(r, readTouch)
-		}
-		return s
-	},
 }

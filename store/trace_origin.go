@@ -24,6 +24,7 @@ type Origins struct {
 	Checkouts []*Checkout
 
 	byPath map[string][]int // indexes of Writes
+	asked  int
 }
 
 // Place is a line of a file. A cookbook's file is named as a CookbookFile is, and

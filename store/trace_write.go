@@ -52,7 +52,7 @@ type Write struct {
 	Leaves []Leaf
 	// Reads is what its own statement read, a modifier such as "if" included, and
 	// what its lazy blocks read when Chef ran them. They have no At or Seen.
-	// What came through a local variable is among Trace.Earlier.
+	// What came through a local variable is among Origins.Earlier.
 	Reads []Read
 }
 
@@ -162,12 +162,11 @@ func (o *Origins) hiddenFromAbove(path, level string, seen int) bool {
 // Earlier returns what had been read in the same file or step when the write of
 // that index was made, without the write's own Reads. One of them may have reached
 // it through a local variable, or as the condition of an enclosing if.
-func (t *Trace) Earlier(index int) []Read {
-	o := t.Origins()
+func (o *Origins) Earlier(index int, steps *Steps) []Read {
 	w := o.Writes[index]
 	var reads []Read
-	if w.Step != NoStep && w.Step < len(t.Steps) {
-		reads = t.Steps[w.Step].Reads
+	if w.Step != NoStep && w.Step < steps.Len() {
+		reads = steps.At(w.Step).Reads
 	} else if f := o.File(w.Loading); f != nil {
 		reads = f.Reads
 	}
@@ -178,6 +177,17 @@ func (t *Trace) Earlier(index int) []Read {
 
 // above returns the indexes of the writes at path or above it, in order.
 func (o *Origins) above(path string) []int {
+	// A few look-ups are quicker by a scan than by building the index.
+	const scans = 24
+	if o.asked++; o.asked <= scans {
+		var found []int
+		for i, w := range o.Writes {
+			if n := len(w.Path); n == 0 || strings.HasPrefix(path, w.Path) && (n == len(path) || path[n] == '.') {
+				found = append(found, i)
+			}
+		}
+		return found
+	}
 	if o.byPath == nil {
 		o.byPath = make(map[string][]int, len(o.Writes))
 		for i, w := range o.Writes {

@@ -32,6 +32,9 @@ func (w *Writer) addVersion(v *Version, from *carrier) {
 	}
 	run.timeline = w.timeline(run.Node, run.Tool)
 	w.addContents(&run, v, from)
+	if from.like != nil {
+		from.like.complete(&run)
+	}
 	w.addTrail(run.ID, v.Trail)
 	if old != nil {
 		run = merge(run, *old)
@@ -41,7 +44,7 @@ func (w *Writer) addVersion(v *Version, from *carrier) {
 	w.fileRun(&run, old)
 	w.indexTrouble(&run, old)
 	if run.Converged() {
-		w.indexChanges(&run)
+		w.indexChanges(&run, from.like)
 	}
 }
 

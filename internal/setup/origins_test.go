@@ -151,7 +151,7 @@ func checkReads(t *testing.T, trace *store.Trace) {
 	} {
 		same(t, path+" is made from", spell(winner(path).Reads, spellRead), want)
 	}
-	same(t, "read into a local variable", spell(trace.Earlier(winner("w.tree.copy").Index), spellRead), "w.base")
+	same(t, "read into a local variable", spell(trace.Origins().Earlier(winner("w.tree.copy").Index, nil), spellRead), "w.base")
 	same(t, "the library's caller", winner("w.library").Via.String(), "a/recipes/default.rb:12")
 	same(t, "the step that wrote", trace.Steps[winner("w.converged").Step].Resource, "ruby_block[converging]")
 	if trace.Inputs.Find(store.DataBagKey, "people/bob/room") == nil || trace.Inputs.Find(store.DataBagKey, "people/bob/desk") != nil {

@@ -148,7 +148,7 @@ func (c *comparison) usedChangedKey(reads []store.Read, item string) bool {
 }
 
 func (c *comparison) anotherRead(item string) bool {
-	return slices.ContainsFunc(c.Trace().Steps, func(step *store.Step) bool { return slices.Contains(step.DataBags, item) })
+	return pick.First(c.Steps(), func(step *store.Step) bool { return slices.Contains(step.DataBags, item) }) != nil
 }
 
 // blockRead reports whether an earlier ruby_block read an item, other than for an

@@ -110,7 +110,7 @@ func changedSince(s *survey, errorText string, listed []Cause) (causes []Cause) 
 		if (v.Kind == store.Attribute || commonFact(v.Name)) && !(cameOrWent && s.After.Partial != s.Before.Partial) {
 			cause := valueCause(v)
 			cause.Origin, cause.Level = s.Origin(v)
-			add(cause, named[i] && s.After.Trace() == nil, "the error has its new value")
+			add(cause, named[i] && !s.After.Traced(), "the error has its new value")
 		}
 	}
 	cookbooks := maps.Clone(s.files)

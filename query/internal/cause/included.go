@@ -44,7 +44,7 @@ func (s *survey) recipeMoved(recipe string, has, lacks *past.View) (Cause, bool)
 // recipe: the innermost role on the way to it that both have, or else the node's own.
 func listOrigin(recipe string, has, lacks *past.View) string {
 	entry := has.Inputs().Find(store.Recipe, recipe)
-	if entry == nil || has.Trace() == nil || has.Partial || lacks.Partial {
+	if entry == nil || !has.Traced() || has.Partial || lacks.Partial {
 		return ""
 	}
 	known := map[string]bool{}

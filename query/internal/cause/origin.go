@@ -204,7 +204,7 @@ func (s *survey) readsOf(a past.Author) (own, earlier []store.Read) {
 		c := [...]*store.Cover{a.Then, a.Now}[i]
 		var reads []store.Read
 		if c != nil {
-			own, reads = append(own, c.Reads...), v.Trace().Earlier(c.Index)
+			own, reads = append(own, c.Reads...), v.Earlier(c.Index)
 		}
 		// A write that is in only one run depends on a condition or a loop, which both read.
 		if w, f := a.Write(), v.Trace().Origins().File(a.Write().Loading); c == nil && f != nil && w.Step == store.NoStep {

@@ -56,7 +56,7 @@ func (c *comparison) recipeReads(kind store.InputKind) (reads []string) {
 		}
 	}
 	for _, v := range [...]*past.View{c.After, c.Before} {
-		if v.Trace() == nil {
+		if !v.Traced() {
 			continue
 		}
 		var inputs []*store.Input

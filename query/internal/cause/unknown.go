@@ -44,7 +44,7 @@ func unknown(c *comparison) suspect {
 		what = "why Chef now wants it otherwise"
 	}
 	s.Summary = fmt.Sprintf("nothing on record explains %s; look at %s", what, look)
-	if c.Trace() == nil {
+	if !c.Traced() {
 		s.Evidence = "with runlog setup, data bags and cookbook edits are recorded"
 	}
 	s.Evidence = cmp.Or(c.base.Doubt, s.Evidence)

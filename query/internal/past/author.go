@@ -30,13 +30,10 @@ type phased struct {
 // WritesAt reports whether a line of code wrote an attribute in one phase of the
 // run. A block on that line may run in the other, and for something else.
 func (v *View) WritesAt(at store.Place, converging bool) bool {
-	if o := v.Origins(HookWrites); v.writing == nil && o != nil {
-		v.writing = make(map[phased]bool, len(o.Writes))
-		for _, w := range o.Writes {
-			v.writing[phased{w.At, w.Step != store.NoStep}] = w.At.File != ""
-		}
-	}
-	return v.writing[phased{at, converging}]
+	o := v.Origins(HookWrites)
+	return o != nil && at.File != "" && len(v.writing.find(phased{at, converging}, len(o.Writes), func(i int) phased {
+		return phased{o.Writes[i].At, o.Writes[i].Step != store.NoStep}
+	})) > 0
 }
 
 // Point is a moment in two runs: how many attribute writes had happened in the
@@ -298,7 +295,7 @@ func (d *Delta) rewritten(path string) []string {
 
 // unlike leaves out the writes that both runs have at the same distance from an end.
 func unlike(before, after []*store.Write) (old, current []*store.Write) {
-	same := func(a, b *store.Write) bool { return a.Level == b.Level && slices.Equal(a.Leaves, b.Leaves) }
+	same := func(a, b *store.Write) bool { return a == b || a.Level == b.Level && slices.Equal(a.Leaves, b.Leaves) }
 	for len(before) > 0 && len(after) > 0 && same(before[len(before)-1], after[len(after)-1]) {
 		before, after = before[:len(before)-1], after[:len(after)-1]
 	}
@@ -329,7 +326,7 @@ func LevelOf(w *store.Write) string {
 // Origin returns the place that made a value differ and its level, or "" if that
 // is not on record.
 func (d *Delta) Origin(v Shift) (origin, level string) {
-	if v.Kind == store.Fact && d.After.Trace() != nil {
+	if v.Kind == store.Fact && d.After.Traced() {
 		return "ohai", "automatic"
 	}
 	if a, ok := d.Author(v.Name, AtEnd); ok {

@@ -96,7 +96,7 @@ func (s Sighting) lastConverged() Sighting {
 	if !ever {
 		return Sighting{}
 	}
-	for v := range s.Past.Distinct(m.mentions(s.Action(), m.Before(s.Run))) {
+	for v := range m.mentions(s.Action(), m.Before(s.Run)) {
 		if twin := s.Twin(v); twin.Found() && twin.Converged() && !m.Apart(s.Run, v.Run) {
 			return twin
 		}

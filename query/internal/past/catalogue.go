@@ -67,24 +67,6 @@ func (m *Machine) known(a *store.Action) (all []Known) {
 	return all
 }
 
-// mentions yields the runs that can have a's path or resource, of runs that go
-// back in time. The nearest usually has it, and the catalogue bounds the rest.
-func (m *Machine) mentions(a *store.Action, runs iter.Seq[*store.Run]) iter.Seq[*store.Run] {
-	return func(yield func(*store.Run) bool) {
-		var known []Known
-		nearest := true
-		for run := range runs {
-			if !nearest && known == nil {
-				known = m.known(a)
-			}
-			if !nearest && !slices.ContainsFunc(known, func(k Known) bool { return k.Seen.Unix() <= run.Start.Unix() }) || !yield(run) {
-				return
-			}
-			nearest = false
-		}
-	}
-}
-
 // Changes yields the resource's last change in each run that started from since
 // to until, newest first. The zero time is no limit.
 func (k Known) Changes(since, until time.Time) iter.Seq[Sighting] {

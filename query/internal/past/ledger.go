@@ -35,7 +35,7 @@ func (s Sighting) Entry() Entry {
 
 // Entry returns how a's path, or its resource if it has none, was left after the last run.
 func (m *Machine) Entry(a *store.Action) Entry {
-	// A file that only its first run had is a walk through every run, and why asks twice.
+	// why asks twice.
 	if a.Path == "" || a.Path != m.entryPath {
 		m.entry, m.entryPath = fold(m.trail(a, Sighting{}, m.Runs(time.Time{})), ""), a.Path
 	}
@@ -59,7 +59,7 @@ func (m *Machine) trail(a *store.Action, from Sighting, runs iter.Seq[*store.Run
 		if from.Found() && !back(from.View, from.Index) {
 			return
 		}
-		for v := range m.p.Distinct(m.mentions(a, runs)) {
+		for v := range m.mentions(a, runs) {
 			if !back(v, len(v.Actions)) {
 				return
 			}
@@ -169,16 +169,24 @@ func (m *Machine) Hole(from, to *store.Run) string {
 }
 
 // Unfinished returns the last run between two that never ended, or nil. to may be nil for now.
-func (m *Machine) Unfinished(from, to *store.Run) (last *store.Run) {
-	for run := range m.After(from) {
-		if to != nil && run.Compare(to) >= 0 {
+func (m *Machine) Unfinished(from, to *store.Run) *store.Run {
+	runs, until := m.p.R.TroubledRuns, time.Time{}
+	if m.p.R.Format() == 1 {
+		runs = m.p.R.Runs // it has no index of them, and the search for one would not end at from
+	}
+	if to != nil {
+		until = to.Start
+	}
+	isEarlier := func(run *store.Run) bool { return to == nil || run.Compare(to) < 0 }
+	for run := range m.join(false, func(t *store.Timeline) iter.Seq[*store.Run] { return runs(t, until) }, isEarlier) {
+		if run.Compare(from) <= 0 {
 			break
 		}
 		if run.Status == store.Unfinished && !run.DryRun {
-			last = run
+			return run
 		}
 	}
-	return last
+	return nil
 }
 
 // Standing is whether a path is still looked after.

@@ -40,7 +40,8 @@ func (s Sighting) Holder() Sighting {
 // plainlyLoose spares the first few questions the nesting of the whole run, where no
 // later action could hold this one.
 func (s Sighting) plainlyLoose() bool {
-	if s.holderScans++; s.holders != nil || s.holderScans > maxScans || s.Trace() != nil {
+	const maxScans = 8
+	if s.holderScans++; s.holders != nil || s.holderScans > maxScans || s.Traced() {
 		return false
 	}
 	return !slices.ContainsFunc(s.Actions[s.Index+1:], func(later *store.Action) bool { return mayHold(later, s.Action()) })
@@ -63,7 +64,7 @@ func (s Sighting) Outermost() Sighting {
 
 // Children returns the actions that ran directly inside this one.
 func (s Sighting) Children() []Sighting {
-	if Leaf(s.Action().Type) && s.Trace() == nil {
+	if Leaf(s.Action().Type) && !s.Traced() {
 		return nil
 	}
 	s.nest()
@@ -79,12 +80,14 @@ func (v *View) nest() {
 		return
 	}
 	v.holders, v.children = slices.Repeat([]int{-1}, len(v.Actions)), make([][]int, len(v.Actions))
-	if v.Trace() == nil && v.Tool == store.Chef {
+	if !v.Traced() && v.Tool == store.Chef {
 		v.inferNesting()
 	}
 	for i := range v.Actions {
-		if step := (Sighting{v, i}).Step(); step != nil && step.Parent > 0 && v.stepOf[i]+step.Parent < len(v.actionOf) {
-			v.holders[i] = v.actionOf[v.stepOf[i]+step.Parent]
+		if v.Traced() && v.stepOf[i] >= 0 {
+			if _, _, parent := v.steps.Outline(v.stepOf[i]); parent > 0 && v.stepOf[i]+parent < len(v.actionOf) {
+				v.holders[i] = v.actionOf[v.stepOf[i]+parent]
+			}
 		}
 		if holder := v.holders[i]; holder >= 0 {
 			v.children[holder] = append(v.children[holder], i)

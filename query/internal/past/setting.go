@@ -111,7 +111,7 @@ func (v *View) Layers(s Setting) []Layer {
 			add(LevelOf(c.Write), c.Origin(), c.Rank(), leaf, c.Leaf.Value)
 		}
 		switch {
-		case leaf.Kind == store.Fact && v.Trace() != nil:
+		case leaf.Kind == store.Fact && v.Traced():
 			add("automatic", "ohai", 0, leaf, leaf.Value)
 		case leaf.Kind == store.Fact:
 			add("automatic", "", 0, leaf, leaf.Value)
@@ -132,7 +132,7 @@ func (v *View) Layers(s Setting) []Layer {
 // Readers returns the resources that read an attribute, a part of it or a hash that
 // has it, and the places at which other code did.
 func (v *View) Readers(name string) (resources, places []string) {
-	if v.Trace() == nil {
+	if !v.Traced() {
 		return nil, nil
 	}
 	overlaps := func(path string) bool {
@@ -144,7 +144,7 @@ func (v *View) Readers(name string) (resources, places []string) {
 			listed[item], *list = true, append(*list, item)
 		}
 	}
-	for _, step := range v.trace.Steps {
+	for step := range v.Steps() {
 		if slices.ContainsFunc(step.Attributes, overlaps) {
 			add(&resources, step.Resource)
 		}
@@ -157,7 +157,7 @@ func (v *View) Readers(name string) (resources, places []string) {
 		}
 		return resources, places
 	}
-	for _, in := range v.trace.Inputs {
+	for _, in := range v.Trace().Inputs {
 		if cookbook, recipe, _ := strings.Cut(in.Name, "::"); in.Kind == store.RecipeAttributes && slices.ContainsFunc(strings.Split(in.Value, "\n"), overlaps) {
 			add(&places, Recipe{cookbook, recipe}.File())
 		}

@@ -18,13 +18,9 @@ type shape struct {
 	changed []int
 	// deleted has the last action that removed each directory.
 	deleted map[string]int
-	// A few look-ups are quicker by a scan than by building the indexes.
-	scans  int
-	byPath map[string][]int
-	byName map[identity][]int
+	byPath  index[string]
+	byName  index[identity]
 }
-
-const maxScans = 8
 
 // identity is what a resource is known by from run to run.
 type identity struct{ kind, name string }
@@ -113,48 +109,20 @@ func (s *shape) separateRepeats() {
 	}
 }
 
-// indexed builds the indexes once they pay, and reports whether they are there.
-func (s *shape) indexed() bool {
-	if s.scans++; s.scans > maxScans && s.byPath == nil {
-		s.byPath, s.byName = map[string][]int{}, map[identity][]int{}
-		for i, a := range s.Actions {
-			id := identify(a, s.paths[i])
-			s.byPath[s.paths[i]], s.byName[id] = append(s.byPath[s.paths[i]], i), append(s.byName[id], i)
-		}
-	}
-	return s.byPath != nil
-}
-
-func (s *shape) scan(match func(i int) bool) (found []int) {
-	for i := range s.Actions {
-		if match(i) {
-			found = append(found, i)
-		}
-	}
-	return found
-}
-
 // At returns the indexes of the actions on a path, in order.
 func (s *shape) At(path string) []int {
 	if path = CleanPath(path); path == "" {
 		return nil
 	}
-	if s.indexed() {
-		return s.byPath[path]
-	}
-	return s.scan(func(i int) bool { return s.paths[i] == path })
+	return s.byPath.find(path, len(s.paths), func(i int) string { return s.paths[i] })
 }
 
 // Like returns the indexes of the actions of a's resource, in order. One that
 // has moved to another path is another.
 func (s *shape) Like(a *store.Action) []int {
 	path := CleanPath(a.Path)
-	id := identify(a, path)
-	agrees := func(i int) bool { return path == "" || s.paths[i] == "" || s.paths[i] == path }
-	if s.indexed() {
-		return pick.All(s.byName[id], agrees)
-	}
-	return s.scan(func(i int) bool { return identify(s.Actions[i], s.paths[i]) == id && agrees(i) })
+	like := s.byName.find(identify(a, path), len(s.paths), func(i int) identity { return identify(s.Actions[i], s.paths[i]) })
+	return pick.All(like, func(i int) bool { return path == "" || s.paths[i] == "" || s.paths[i] == path })
 }
 
 // Named returns the indexes of the actions of a resource, given as type[name].

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"runlog/query/internal/pick"
-	"runlog/query/internal/policy"
 	"runlog/store"
 )
 
@@ -92,8 +91,8 @@ func (m *Machine) Apart(a, b *store.Run) bool {
 	if a.Partial || b.Partial || len(a.RunList) == 0 || len(b.RunList) == 0 || slices.Equal(a.RunList, b.RunList) {
 		return false
 	}
-	revision := policy.Of(m.p.R, a).Revision
-	return revision != "" && revision == policy.Of(m.p.R, b).Revision
+	revision := m.p.R.Revision(a)
+	return revision != "" && revision == m.p.R.Revision(b)
 }
 
 // full reports whether a run went through all that its configuration manages.
@@ -115,7 +114,7 @@ func (m *Machine) LastFull() []*store.Run {
 			if !slices.ContainsFunc(own, func(later *store.Run) bool { return !m.Apart(later, run) }) {
 				own = append(own, run)
 			}
-			if policy.Of(m.p.R, own[0]).Revision == "" {
+			if m.p.R.Revision(own[0]) == "" {
 				break
 			}
 		}

@@ -2,6 +2,7 @@ package past
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"strings"
 	"time"
@@ -17,6 +18,7 @@ type View struct {
 
 	// The rest is worked out when it is first needed.
 	aligned bool
+	steps   *store.Steps
 	trace   *store.Trace
 	// stepOf and actionOf map the indexes of actions and steps to each other.
 	// stepOf has -1 for an action without a step.
@@ -26,7 +28,7 @@ type View struct {
 	holderScans      int
 	children         [][]int
 	neighbours       []*store.Run
-	writing          map[phased]bool
+	writing          index[phased]
 }
 
 // Machine returns the machine that made the run.
@@ -35,26 +37,48 @@ func (v *View) Machine() *Machine { return v.Past.Machine(v.Run) }
 // Inputs returns the run's attributes, cookbooks, recipes and policy.
 func (v *View) Inputs() store.Inputs { return v.Past.R.Inputs(v.Run) }
 
-// Trace returns the run's trace, or nil. One that does not fit the actions is
-// dropped: a wrong step would make a wrong cause certain.
+// Trace returns the run's trace without its Steps, or nil.
 func (v *View) Trace() *store.Trace {
+	if v.trace == nil && v.Traced() {
+		v.trace = v.Past.R.TraceWithoutSteps(v.Run)
+	}
+	return v.trace
+}
+
+// Steps yields the steps of the run's trace.
+func (v *View) Steps() iter.Seq[*store.Step] {
+	return func(yield func(*store.Step) bool) {
+		for i := 0; v.Traced() && i < v.steps.Len() && yield(v.steps.At(i)); i++ {
+		}
+	}
+}
+
+// Earlier is that of the run's Origins, which it must have.
+func (v *View) Earlier(write int) []store.Read { return v.Trace().Origins().Earlier(write, v.steps) }
+
+// Traced reports whether the run has a trace. One that does not fit the actions is
+// dropped: a wrong step would make a wrong cause certain.
+func (v *View) Traced() bool {
 	if v.aligned {
-		return v.trace
+		return v.steps != nil
 	}
-	if v.aligned, v.trace = true, v.Past.R.Trace(v.Run); v.trace == nil {
-		return nil
+	if v.aligned, v.steps = true, v.Past.R.Steps(v.Run); v.steps == nil {
+		return false
 	}
-	steps := v.trace.Steps
-	v.stepOf = slices.Repeat([]int{-1}, len(v.Actions))
+	fits := func(a *store.Action, step int) bool {
+		resource, action, _ := v.steps.Outline(step)
+		return a.Is(resource) && a.Action == action
+	}
+	v.stepOf, v.actionOf = slices.Repeat([]int{-1}, len(v.Actions)), make([]int, 0, v.steps.Len())
 	for i, a := range v.Actions {
-		if n := len(v.actionOf); n < len(steps) && a.Is(steps[n].Resource) && a.Action == steps[n].Action {
+		if n := len(v.actionOf); n < v.steps.Len() && fits(a, n) {
 			v.stepOf[i], v.actionOf = n, append(v.actionOf, i)
 		} else if a.Status != store.Unprocessed {
-			v.trace = nil
+			v.steps = nil
 			break
 		}
 	}
-	return v.trace
+	return v.steps != nil
 }
 
 // The hooks of the drop-in that answers depend on, as its message names them.
@@ -70,7 +94,7 @@ const (
 
 // Hooked reports whether one of the drop-in's hooks worked in this run.
 func (v *View) Hooked(hook string) bool {
-	return v.Trace() != nil && v.trace.Inputs.Find(store.HookOff, hook) == nil
+	return v.Traced() && v.Trace().Inputs.Find(store.HookOff, hook) == nil
 }
 
 // Nth returns action i, and for -1 none.
@@ -133,10 +157,10 @@ func (s Sighting) Is(other Sighting) bool {
 
 // Step returns what the trace has of the action, or nil.
 func (s Sighting) Step() *store.Step {
-	if !s.Found() || s.Trace() == nil || s.stepOf[s.Index] < 0 {
+	if !s.Found() || !s.Traced() || s.stepOf[s.Index] < 0 {
 		return nil
 	}
-	return s.trace.Steps[s.stepOf[s.Index]]
+	return s.steps.At(s.stepOf[s.Index])
 }
 
 // Toucher returns the action that was converging at a touch, or none for one in a recipe.
@@ -167,10 +191,12 @@ func (s Sighting) When() time.Time {
 		_, executed := Operation(s.Action())
 		return executed
 	}
-	if s.Step() == nil || s.stepOf[s.Index] >= len(s.trace.Offsets) {
-		return s.Start
+	if s.Step() != nil {
+		if start, known := s.steps.Start(s.stepOf[s.Index]); known {
+			return start
+		}
 	}
-	return time.Unix(0, s.trace.Start).Add(time.Duration(s.trace.Offsets[s.stepOf[s.Index]]) * time.Millisecond).UTC()
+	return s.Start
 }
 
 // Time is When as an answer gives it: Chef's to the second, as all its times are.

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 	"sync"
+	"unsafe"
 
 	"runlog/store/internal/wire"
 )
@@ -58,7 +59,6 @@ func whole(target []byte) []byte {
 // Patch appends to dst the target that delta describes.
 func Patch(dst, base []byte, delta string) ([]byte, error) {
 	r := wire.NewReader(delta)
-	dst = slices.Grow(dst, len(base)+len(delta))
 	for from := int64(0); r.More(); {
 		dst = append(dst, r.Text()...)
 		from += r.Int()
@@ -70,6 +70,22 @@ func Patch(dst, base []byte, delta string) ([]byte, error) {
 		from += length
 	}
 	return dst, r.Err()
+}
+
+// Patched returns the target that delta describes, in no more memory than it takes.
+func Patched(base []byte, delta string) (string, error) {
+	target, err := Patch(make([]byte, 0, PatchedSize(base, delta)), base, delta)
+	return unsafe.String(unsafe.SliceData(target), len(target)), err
+}
+
+// PatchedSize returns the length of the target that a sound delta describes.
+func PatchedSize(base []byte, delta string) (size int) {
+	for r := wire.NewReader(delta); r.More() && size < MaxSize; {
+		size += len(r.Text())
+		r.Int()
+		size += r.UpTo(len(base))
+	}
+	return min(size, MaxSize)
 }
 
 // match is a run of bytes that base and target share.

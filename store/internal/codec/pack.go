@@ -50,15 +50,14 @@ func Pack(dst, data []byte) []byte {
 }
 
 // Unpack reverses Pack.
-func Unpack(packed string) (string, error) {
+func Unpack(packed []byte) (string, error) {
 	switch {
-	case packed == "" || packed[0] > compressed:
+	case len(packed) == 0 || packed[0] > compressed:
 		return "", wire.ErrMalformed
 	case packed[0] == stored:
-		return packed[1:], nil
+		return string(packed[1:]), nil
 	}
-	// The decoder only reads its input, and nothing else has its output. Copies of
-	// them would be fresh memory, which is most of what a query costs.
-	data, err := decoder().DecodeAll(unsafe.Slice(unsafe.StringData(packed), len(packed))[1:], nil)
+	// Nothing else has the decoder's output, and a copy would be fresh memory.
+	data, err := decoder().DecodeAll(packed[1:], nil)
 	return unsafe.String(unsafe.SliceData(data), len(data)), err
 }

@@ -95,7 +95,7 @@ func transactOn(file *os.File, g *guard, write bool, fn func(*Tx) error) error {
 			_ = bolt.Rollback()
 			_ = db.Close()
 		}()
-		tx := &Tx{Serial: uint64(bolt.ID()), bolt: bolt, guard: g, buckets: map[string]*bbolt.Bucket{}}
+		tx := &Tx{Serial: uint64(bolt.ID()), bolt: bolt, guard: g, buckets: map[string]*bbolt.Bucket{}, leaves: map[string]Leaf{}}
 		if write {
 			tx.Serial--
 		}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"runtime/debug"
-	"strings"
 
 	"go.etcd.io/bbolt"
 )
@@ -43,6 +42,7 @@ type Tx struct {
 	bolt    *bbolt.Tx
 	guard   *guard // nil in a file that is being created
 	buckets map[string]*bbolt.Bucket
+	leaves  map[string]Leaf    // of the buckets that Leaf was asked about
 	memory  map[address][]byte // used when bolt is nil
 	wrote   bool
 }
@@ -67,31 +67,19 @@ func (tx *Tx) GetWithSum(bucket string, id uint32) (value string, sum uint32) {
 	return string(body), sum
 }
 
-// Join returns head and then count values, from the number first on.
-func (tx *Tx) Join(head, bucket string, first uint32, count int) string {
-	if count == 0 {
-		return head
-	}
+// Append appends count values to dst, from the number first on.
+func (tx *Tx) Append(dst []byte, bucket string, first uint32, count int) []byte {
 	defer blameFile()
-	var all strings.Builder
-	all.Grow(len(head) * min(count+2, 256))
-	all.WriteString(head)
 	for i := range uint32(count) {
 		body, _ := tx.get(bucket, first+i)
-		all.Write(body)
+		dst = append(dst, body...)
 	}
-	return all.String()
+	return dst
 }
 
 // get returns a value as it lies in the file.
 func (tx *Tx) get(bucket string, id uint32) (body []byte, sum uint32) {
-	var stored []byte
-	if tx.bolt == nil {
-		stored = tx.memory[address{bucket, id}]
-	} else if b := tx.bucket(bucket); b != nil {
-		tx.approach(bucket, id, false)
-		stored = b.Get(key(id))
-	}
+	stored := tx.find(bucket, id)
 	if len(stored) < sumSize {
 		panic(&Damage{bucket, id, "is missing"})
 	}
@@ -100,6 +88,18 @@ func (tx *Tx) get(bucket string, id uint32) (body []byte, sum uint32) {
 		panic(&Damage{bucket, id, "does not match its checksum"})
 	}
 	return body, sum
+}
+
+func (tx *Tx) find(bucket string, id uint32) []byte {
+	if tx.bolt == nil {
+		return tx.memory[address{bucket, id}]
+	}
+	b := tx.bucket(bucket)
+	if b == nil {
+		return nil
+	}
+	tx.approach(bucket, id, false)
+	return b.Get(key(id))
 }
 
 // Put stores a copy of a value, and returns its checksum.
@@ -113,6 +113,9 @@ func (tx *Tx) Put(bucket string, id uint32, value []byte) uint32 {
 		return sum
 	}
 	tx.approach(bucket, id, true)
+	if leaf, known := tx.leaves[bucket]; known {
+		tx.leaves[bucket] = leaf.With(len(value))
+	}
 	b, err := tx.bucket(bucket), error(nil)
 	if b == nil {
 		b, err = tx.bolt.CreateBucket([]byte(bucket))
@@ -168,7 +171,7 @@ func key(id uint32) []byte { return binary.BigEndian.AppendUint32(nil, id) }
 
 // checksum is the IEEE CRC-32, whose tables cost less at start-up than Castagnoli's.
 func checksum(bucket string, id uint32, value []byte) uint32 {
-	place := binary.BigEndian.AppendUint32([]byte(bucket), id)
+	place := binary.BigEndian.AppendUint32(append(make([]byte, 0, 16), bucket...), id)
 	return crc32.Update(crc32.ChecksumIEEE(place), crc32.IEEETable, value)
 }
 

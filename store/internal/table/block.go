@@ -2,6 +2,7 @@ package table
 
 import (
 	"slices"
+	"strings"
 
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
@@ -58,27 +59,35 @@ func (t *Table) load(n int) []entry {
 
 // decodeBlock builds all keys in one string, which makes loading a block cheap.
 func decodeBlock(value string) ([]entry, error) {
-	r := wire.NewReader(value)
-	entries := make([]entry, 0, 64)
-	ends := make([]int, 0, 256)
-	keys := make([]byte, 0, 2*blockSize)
-	dittos, text := r.Skip(withDittos), ""
-	for last := 0; r.More(); {
-		shared := keys[last:][:r.UpTo(len(keys)-last)]
-		last = len(keys)
-		keys = append(append(keys, shared...), r.Text()...)
-		if !dittos {
-			text = r.Text()
-		} else if n := r.UpTo(len(value)); n > 0 {
-			text = r.Take(n - 1)
+	count, size := 0, 0
+	err := scanBlock(value, func(shared int, rest, _ string) { count, size = count+1, size+shared+len(rest) })
+	var keys strings.Builder
+	keys.Grow(size)
+	entries, key := make([]entry, 0, count+1), ""
+	_ = scanBlock(value, func(shared int, rest, value string) {
+		start := keys.Len()
+		keys.WriteString(key[:shared])
+		keys.WriteString(rest)
+		key = keys.String()[start:]
+		entries = append(entries, entry{key, value})
+	})
+	return entries, err
+}
+
+// scanBlock gives visit each entry, with how much of its key is that of the one before.
+func scanBlock(block string, visit func(shared int, rest, value string)) error {
+	r := wire.NewReader(block)
+	dittos, value := r.Skip(withDittos), ""
+	for keySize := 0; r.More(); {
+		shared, rest := r.UpTo(keySize), r.Text()
+		if keySize = shared + len(rest); !dittos {
+			value = r.Text()
+		} else if n := r.UpTo(len(block)); n > 0 {
+			value = r.Take(n - 1)
 		}
-		entries, ends = append(entries, entry{value: text}), append(ends, len(keys))
+		visit(shared, rest, value)
 	}
-	all, start := string(keys), 0
-	for i, end := range ends {
-		entries[i].key, start = all[start:end], end
-	}
-	return entries, r.Err()
+	return r.Err()
 }
 
 // Flush stores what has changed, and returns the checksum to Open it with.

@@ -100,6 +100,14 @@ func (r *Reader) Take(n int) string {
 
 // Uint takes an unsigned varint.
 func (r *Reader) Uint() uint64 {
+	if rest := r.rest; rest != "" && rest[0] < 0x80 {
+		r.rest = rest[1:]
+		return uint64(rest[0])
+	}
+	return r.longUint()
+}
+
+func (r *Reader) longUint() uint64 {
 	var n uint64
 	for i := 0; i < len(r.rest) && i < binary.MaxVarintLen64; i++ {
 		n |= uint64(r.rest[i]&0x7f) << (7 * i)
@@ -149,7 +157,13 @@ func (r *Reader) Flags(flags ...*bool) {
 }
 
 // Text takes one string.
-func (r *Reader) Text() string { return r.Take(r.Len()) }
+func (r *Reader) Text() string {
+	if rest := r.rest; rest != "" && rest[0] < 0x80 && int(rest[0]) < len(rest) {
+		r.rest = rest[1+rest[0]:]
+		return rest[1 : 1+rest[0]]
+	}
+	return r.Take(r.Len())
+}
 
 // Into takes one string for each destination.
 func (r *Reader) Into(texts ...*string) {

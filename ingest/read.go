@@ -143,8 +143,11 @@ func (r *fileReader) readFile(t target, others []tail.State) error {
 		}
 	}
 	at := func(state tail.State) *source {
-		return &source{kind, state, clock.last, text.mixedIn, hasPieces, losses.open}
+		return &source{kind, state, clock.last, text.mixedIn, hasPieces, losses.open, r.decoder.chef.Stencils()}
 	}
+	// Stencils are for a log that is tailed by one short process after another.
+	r.decoder.chef.Recall(old.stencils, kind == namedFile && old.begun() && !r.options.Follow)
+	defer r.decoder.chef.Recall("", false)
 	// A new member's faults are held back until it shows something that we know.
 	ours, held, heldBytes := known || t.kind == namedFile, []item{}, 0
 	state, err := tail.Read(t.path, old.state, o, func(f frame.Frame, file string, after func() tail.State) error {

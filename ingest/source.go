@@ -31,12 +31,18 @@ type source struct {
 	hasPieces bool
 	// afterLoss says that its old file was lost, and that no run has come since.
 	afterLoss bool
+	// stencils are those of its last Chef messages.
+	stencils string
 }
 
 // flags are stored above the 32 bits of last.node.
 func (s *source) flags() []*bool { return []*bool{&s.hasAnsibleText, &s.hasPieces, &s.afterLoss} }
 
-const firstFlag uint64 = 1 << 32
+const (
+	firstFlag uint64 = 1 << 32
+	// withStencils says that they come before the state, after their length.
+	withStencils = firstFlag << 8
+)
 
 func (s source) begun() bool { return !s.state.Equal(tail.State{}) }
 
@@ -48,7 +54,11 @@ func (s source) encode() string {
 			node |= firstFlag << i
 		}
 	}
-	out = binary.AppendUvarint(out, node)
+	if s.stencils == "" {
+		out = binary.AppendUvarint(out, node)
+	} else {
+		out = append(binary.AppendUvarint(binary.AppendUvarint(out, node|withStencils), uint64(len(s.stencils))), s.stencils...)
+	}
 	state, _ := s.state.MarshalBinary() // it cannot fail
 	return string(append(out, state...))
 }
@@ -65,7 +75,11 @@ func decodeSource(value string) source {
 		return s
 	}
 	node, m := binary.Uvarint(rest[n:])
-	if m <= 0 || s.state.UnmarshalBinary(rest[n+m:]) != nil {
+	rest = rest[n+max(m, 0):]
+	if size, n := binary.Uvarint(rest); node&withStencils != 0 && n > 0 && size <= uint64(len(rest)-n) {
+		s.stencils, rest = string(rest[n:][:size]), rest[n:][size:]
+	}
+	if m <= 0 || s.state.UnmarshalBinary(rest) != nil {
 		return source{kind: s.kind}
 	}
 	s.last = runMark{uint32(node), start}

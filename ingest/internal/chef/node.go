@@ -52,7 +52,10 @@ func (d *document) readLevel(l level) {
 	branches := make([]*branch, 0, len(expected))
 	w.Object(func(key []byte) {
 		if l == automaticLevel && string(key) == "ohai_time" {
-			d.ohaiTime = w.Value().Float()
+			d.ohaiTime = gjson.ParseBytes(w.Hole()).Float()
+			return
+		} else if d.repeats {
+			w.Skip()
 			return
 		}
 		near := expected[:min(len(expected), lookAhead)]
@@ -154,7 +157,7 @@ func restless(l level, top, path, last string) bool {
 func (d *document) automatic(key string) gjson.Result {
 	for _, b := range d.levels[automaticLevel] {
 		if b.key == key {
-			return gjson.ParseBytes(b.pattern.Text())
+			return gjson.Parse(b.pattern.Text())
 		}
 	}
 	return gjson.Result{}

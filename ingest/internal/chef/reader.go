@@ -24,8 +24,9 @@ var ErrForeign = errors.New("not a Chef message")
 
 // Reader reads one message after another. Its zero value is ready.
 type Reader struct {
-	last   *memory
-	byNode map[string]*memory // by entity_uuid, which Chef writes early in a message
+	last     *memory
+	byNode   map[string]*memory // by entity_uuid, which Chef writes early in a message
+	stencils stencils
 }
 
 // maxNodes bounds how many nodes' last messages a Reader keeps.
@@ -51,14 +52,42 @@ type document struct {
 	ohaiTime  float64
 	durations []int64
 	offsets   []int64 // of the drop-in's actions
-	fault     error
+	untimed   bool    // one of those has no at_ms
+	// repeats says that a stencil has matched, so that only what is new in each run is read.
+	repeats bool
+	fault   error
 }
 
 // Read returns the message in data, with data as its Raw. Any error but
 // ErrForeign says what is wrong with a message that is Chef's and valid JSON.
 func (r *Reader) Read(data []byte, b *budget.Budget) (*store.Message, error) {
-	d := &document{walker: jsontext.NewWalker(data), budget: b, before: cmp.Or(r.last, &memory{}),
+	if m := r.stencils.read(data); m != nil {
+		return m, nil
+	}
+	d := newDocument(data, b, r.last)
+	d.walker.Tracing = r.stencils.left > 0
+	m, err := d.read(r.byNode)
+	if err != nil {
+		return nil, err
+	}
+	switch r.stencils.make(d, m); m.Kind {
+	case "run_converge", ReportKind:
+		d.trace = d.before.trace
+		r.remember(d, d.memory)
+	case "runlog_run":
+		kept := *d.before
+		kept.trace = d.trace
+		r.remember(d, kept)
+	}
+	return m, nil
+}
+
+func newDocument(data []byte, b *budget.Budget, before *memory) *document {
+	return &document{walker: jsontext.NewWalker(data), budget: b, before: cmp.Or(before, &memory{}),
 		fields: make(map[string]gjson.Result, 24), node: map[string]gjson.Result{}}
+}
+
+func (d *document) read(byNode map[string]*memory) (*store.Message, error) {
 	isObject := d.walker.Object(func(key []byte) {
 		switch string(key) {
 		case "node":
@@ -69,7 +98,9 @@ func (r *Reader) Read(data []byte, b *budget.Budget) (*store.Message, error) {
 			d.readActions()
 		case "entity_uuid":
 			d.fields["entity_uuid"] = d.walker.Value()
-			d.before = cmp.Or(r.byNode[d.fields["entity_uuid"].Str], d.before)
+			d.before = cmp.Or(byNode[d.fields["entity_uuid"].Str], d.before)
+		case "id", "run_id", "start_time", "end_time", "start_ns", "trail": // no list depends on these
+			d.fields[string(key)] = gjson.ParseBytes(d.walker.Hole())
 		default:
 			d.fields[string(key)] = d.walker.ValueLike(d.before.trace.fields[string(key)])
 		}
@@ -77,23 +108,14 @@ func (r *Reader) Read(data []byte, b *budget.Budget) (*store.Message, error) {
 	if !isObject || !d.walker.Finished() {
 		return nil, ErrForeign
 	}
-	if err := b.Err(); err != nil {
+	if err := d.budget.Err(); err != nil {
 		return nil, err
 	}
 	m, err := d.message()
-	if err = cmp.Or(b.Err(), err); err != nil {
+	if err = cmp.Or(d.budget.Err(), err); err != nil {
 		return nil, err
 	}
-	m.Raw = data
-	switch m.Kind {
-	case "run_converge", ReportKind:
-		d.trace = d.before.trace
-		r.remember(d, d.memory)
-	case "runlog_run":
-		kept := *d.before
-		kept.trace = d.trace
-		r.remember(d, kept)
-	}
+	m.Raw = d.walker.Data
 	return m, nil
 }
 

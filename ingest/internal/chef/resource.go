@@ -28,6 +28,10 @@ const lookAhead = 32
 
 func (d *document) readResources() {
 	w, expected := d.walker, d.before.resources
+	if d.repeats {
+		w.Skip()
+		return
+	}
 	d.resources, d.durations = make([]*resource, 0, len(expected)), make([]int64, 0, len(expected))
 	isNull := w.Peek() == 'n'
 	isArray := w.Array(func() {
@@ -62,7 +66,7 @@ func (d *document) readResource() (*resource, int64) {
 	isObject := w.Object(func(key []byte) {
 		switch string(key) {
 		case "duration":
-			duration = milliseconds(w.Hole())
+			duration = milliseconds(w.WantedHole())
 		case "type":
 			a.Type = text()
 		case "name":
@@ -146,13 +150,13 @@ func digits(raw []byte) (n int64, ok bool) {
 }
 
 func readProperties(w *jsontext.Walker) []store.Property {
-	var all []store.Property
+	all := make([]store.Property, 0, 16)
 	w.Object(func(key []byte) {
 		name := string(key)
 		all = append(all, store.Property{Name: name, Value: readProperty(w, name)})
 	})
 	slices.SortStableFunc(all, func(a, b store.Property) int { return strings.Compare(a.Name, b.Name) })
-	return all
+	return append([]store.Property(nil), all...)
 }
 
 func property(all []store.Property, name string) string {

@@ -68,9 +68,11 @@ func (d *document) addOutcome(v *store.Version) error {
 		run.Status, v.Stage = failureStatus(run.Error), phaseFailure
 	}
 	run.RunList, run.Partial = d.readRunList()
-	v.Actions, v.Durations = d.actions(), d.durations
-	v.Inputs, v.Facts = d.readInputs()
-	count(v)
+	if v.Durations = d.durations; !d.repeats {
+		v.Actions = d.actions()
+		v.Inputs, v.Facts = d.readInputs()
+		count(v)
+	}
 	return nil
 }
 

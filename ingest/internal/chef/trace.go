@@ -12,6 +12,23 @@ import (
 
 // addTrace reads the rest of the drop-in's message, which docs/format.md describes.
 func (d *document) addTrace(m *store.Message, v *store.Version) {
+	t := &store.Trace{}
+	if !d.repeats {
+		d.readTrace(m, t)
+	}
+	if t.Start = d.fields["start_ns"].Int(); t.Start == 0 {
+		t.Start = v.Run.Start.UnixNano()
+	}
+	for _, entry := range d.fields["trail"].Array() {
+		if parts := jsontext.Strings(entry); len(parts) == 3 {
+			v.Trail = append(v.Trail, store.Reason{Source: parts[0], Text: parts[1], Nanos: entry.Get("2").Int()})
+		}
+	}
+	v.Trace, t.Offsets = t, d.offsets
+}
+
+// readTrace reads what is the same in two steady runs.
+func (d *document) readTrace(m *store.Message, t *store.Trace) {
 	old, now := &d.before.trace, &d.trace
 	now.fields = d.fields
 	n := &traceReader{counts: traceCounts{steps: len(now.actions)}, budget: d.budget}
@@ -28,7 +45,6 @@ func (d *document) addTrace(m *store.Message, v *store.Version) {
 			m.Records = append(m.Records, c)
 		}
 	}
-	t := &store.Trace{}
 	if d.fields["drop_in"].Int() >= firstWithOrigins {
 		if d.readOrigins(n); d.budget.Err() != nil {
 			return
@@ -36,16 +52,7 @@ func (d *document) addTrace(m *store.Message, v *store.Version) {
 		*t = *now.withOrigins
 		t.Edits, t.Secrets = readEdits(d.fields["edits"]), jsontext.Strings(d.fields["secrets"])
 	}
-	if t.Start = d.fields["start_ns"].Int(); t.Start == 0 {
-		t.Start = v.Run.Start.UnixNano()
-	}
-	t.Steps, t.Offsets, t.Inputs = d.readSteps(n), d.offsets, d.readTraceInputs(n)
-	for _, entry := range d.fields["trail"].Array() {
-		if parts := jsontext.Strings(entry); len(parts) == 3 {
-			v.Trail = append(v.Trail, store.Reason{Source: parts[0], Text: parts[1], Nanos: entry.Get("2").Int()})
-		}
-	}
-	v.Trace = t
+	t.Steps, t.Inputs = d.readSteps(n), d.readTraceInputs(n)
 }
 
 // traceInputs are the fields that hold inputs, in the order of their kinds.

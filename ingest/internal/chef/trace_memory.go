@@ -41,6 +41,9 @@ type traceReader struct {
 	counts traceCounts
 	needs  needs
 	budget *budget.Budget
+	// The rest is room for readReads.
+	reads []store.Read
+	parts []gjson.Result
 }
 
 func (n *traceReader) index() int { n.needs.index = true; return n.counts.index }

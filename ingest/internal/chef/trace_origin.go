@@ -73,8 +73,7 @@ func (n *traceReader) readCheckout(git gjson.Result) *store.Checkout {
 // readReads reads, for each file, lists of a line, a count of writes unless it is
 // all of them, and names. The file "." is home.
 func (n *traceReader) readReads(files gjson.Result, home string) []store.Read {
-	var reads []store.Read
-	var parts []gjson.Result
+	reads, parts := n.reads[:0], n.parts
 	for file, lines := range members(files) {
 		name := shortName(file)
 		if name == "." {
@@ -93,7 +92,8 @@ func (n *traceReader) readReads(files gjson.Result, home string) []store.Read {
 			reads = paths.appendReads(reads, at, names)
 		}
 	}
-	return reads
+	n.reads, n.parts = reads, parts
+	return append([]store.Read(nil), reads...)
 }
 
 // shorthand reads a series of dotted paths, in which ".d" after "a.b.c" is "a.b.d".
@@ -153,13 +153,12 @@ func (n *traceReader) readTouches(list gjson.Result) []store.Touch {
 		if !n.budget.Spend(budget.Small) {
 			break
 		}
-		f := touch.Map()
-		kind, known := touchKinds[f["kind"].Str]
+		kind, known := touchKinds[touch.Get("kind").Str]
 		if !known {
 			kind = store.Found
 		}
-		touches = append(touches, store.Touch{Kind: kind, Step: n.stepIndex(f["step"]), At: readPlace(f["at"]),
-			Reads: n.readReads(f["reads"], "")})
+		touches = append(touches, store.Touch{Kind: kind, Step: n.stepIndex(touch.Get("step")), At: readPlace(touch.Get("at")),
+			Reads: n.readReads(touch.Get("reads"), "")})
 	}
 	return touches
 }

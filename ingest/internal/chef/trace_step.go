@@ -20,13 +20,13 @@ type tracedAction struct {
 // readActions finds the actions. What they mean depends on the rest of the message.
 func (d *document) readActions() {
 	w, expected := d.walker, d.before.trace.actions
+	if d.repeats {
+		w.Skip()
+		return
+	}
 	d.trace.actions, d.offsets = slices.Grow([]*tracedAction(nil), len(expected)), make([]int64, 0, len(expected))
 	add := func(a *tracedAction, at []byte) {
-		offset, ok := digits(at)
-		if !ok {
-			offset = gjson.ParseBytes(at).Int()
-		}
-		d.trace.actions, d.offsets = append(d.trace.actions, a), append(d.offsets, offset)
+		d.trace.actions, d.offsets, d.untimed = append(d.trace.actions, a), append(d.offsets, offset(at)), d.untimed || at == nil
 	}
 	w.Array(func() {
 		if !d.budget.Spend(budget.Large) {
@@ -47,12 +47,19 @@ func (d *document) readActions() {
 	})
 }
 
+func offset(raw []byte) int64 {
+	if n, ok := digits(raw); ok {
+		return n
+	}
+	return gjson.ParseBytes(raw).Int()
+}
+
 func readTracedAction(w *jsontext.Walker) (a *tracedAction, at []byte) {
 	a, start := &tracedAction{}, w.At
 	w.Object(func(key []byte) {
 		switch string(key) {
 		case "at_ms":
-			at = w.Hole()
+			at = w.WantedHole()
 		case "resource":
 			a.resource = string(w.Skip())
 		default:
@@ -67,7 +74,7 @@ func (d *document) readSteps(n *traceReader) []*store.Step {
 	steps := slices.Grow([]*store.Step(nil), len(d.trace.actions))
 	for i, a := range d.trace.actions {
 		if n.counts.index = i; !a.step.reuse(n) {
-			a = &tracedAction{a.pattern, a.resource, readPart(n, gjson.ParseBytes(a.pattern.Text()), n.readStep)}
+			a = &tracedAction{a.pattern, a.resource, readPart(n, gjson.Parse(a.pattern.Text()), n.readStep)}
 			a.step.text = "" // the pattern stands for it
 			d.trace.actions[i] = a
 		}

@@ -83,9 +83,11 @@ func (in *input) reserve(n int) {
 	live, size := in.window(), len(in.buf)
 	if size < steadyBuffer || len(live)+n > size*3/4 {
 		size = max(min(2*size, maxWindow+steadyBuffer), firstBuffer, len(live)+n)
+		// Untouched memory costs nothing, but each buffer that was outgrown does.
 		if size > 8*steadyBuffer {
-			// Untouched memory costs nothing, but each buffer that was outgrown does.
 			size = max(size, maxWindow+steadyBuffer)
+		} else if size > firstBuffer {
+			size = max(size, steadyBuffer)
 		}
 	} else if size > 8*steadyBuffer && len(live)+n < steadyBuffer/2 {
 		size = steadyBuffer // the huge message has passed

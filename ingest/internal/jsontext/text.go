@@ -65,7 +65,8 @@ func (w *Walker) Canonical() string {
 	if c := w.Peek(); c != '[' && c != '{' {
 		return string(canonicalScalar(w.Skip()))
 	}
-	c := canonizer{w: w}
+	c := &w.canonizer
+	c.w, c.out = w, c.out[:0]
 	c.value()
 	return string(c.out)
 }
@@ -102,7 +103,7 @@ func (c *canonizer) value() {
 		c.w.Object(func(key []byte) {
 			separate()
 			from := len(c.out)
-			c.out = append(append(c.out, Quote(string(key))...), ':')
+			c.out = append(appendQuoted(c.out, key), ':')
 			c.value()
 			members = append(members, [2]int{from, len(c.out)})
 		})
@@ -130,8 +131,10 @@ func (c *canonizer) sort(start int, members [][2]int) {
 func isPlain(text []byte) bool { return bytes.IndexByte(text, '\\') < 0 && utf8.Valid(text) }
 
 // Quote returns s as a JSON string, escaping no more than JSON demands.
-func Quote(s string) string {
-	out := append(make([]byte, 0, len(s)+8), '"')
+func Quote(s string) string { return string(appendQuoted(make([]byte, 0, len(s)+8), s)) }
+
+func appendQuoted[T string | []byte](out []byte, s T) []byte {
+	out = append(out, '"')
 	for i := range len(s) {
 		switch c := s[i]; {
 		case c == '"' || c == '\\':
@@ -146,5 +149,5 @@ func Quote(s string) string {
 			out = append(out, c)
 		}
 	}
-	return string(append(out, '"'))
+	return append(out, '"')
 }

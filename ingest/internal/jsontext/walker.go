@@ -16,6 +16,10 @@ type Walker struct {
 	Depth int // how many arrays and objects are open
 	bad   bool
 	holes []hole // since the last Pattern
+	// Tracing has the walker remember every hole that it passes, for a Stencil.
+	Tracing   bool
+	passed    []hole
+	canonizer canonizer
 }
 
 // NewWalker stands at the value in data.

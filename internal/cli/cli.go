@@ -15,6 +15,8 @@ import (
 	"syscall"
 
 	"github.com/urfave/cli/v2"
+
+	"runlog/internal/stack"
 )
 
 // command describes one subcommand.
@@ -78,7 +80,8 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	case line.help || line.command == nil:
 		_, err = io.WriteString(stdout, line.helpText())
 	default:
-		err = newApp(c, line.command).Run(append([]string{"runlog"}, line.ordered()...))
+		stack.Reserve()
+		err = newApp(c, line.command, line.given).Run(append([]string{"runlog"}, line.ordered()...))
 	}
 	if cmd := line.command; err != nil && cmd != nil && cmd.failed != nil && !errors.As(err, new(exitStatus)) && !isClosedPipe(err) {
 		cmd.failed(c, args, err)
@@ -86,12 +89,13 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	return c.exit(line.command, err)
 }
 
-// newApp has one command alone, as building the flags of all takes as long as a query.
-func newApp(c *call, cmd *command) *cli.App {
+// newApp has one command alone, and only the flags that were given, as setting up
+// all of them takes as long as a query. No flag has a default.
+func newApp(c *call, cmd *command, given []cli.Flag) *cli.App {
 	return &cli.App{
 		Name:                      "runlog",
 		HideVersion:               true,
-		Flags:                     globalFlags(true),
+		HideHelp:                  true,
 		HideHelpCommand:           true,
 		DisableSliceFlagSeparator: true,
 		Reader:                    c.stdin,
@@ -101,7 +105,8 @@ func newApp(c *call, cmd *command) *cli.App {
 		ExitErrHandler:            func(*cli.Context, error) {}, // call.exit decides
 		Commands: []*cli.Command{{
 			Name:            cmd.name,
-			Flags:           cmd.allFlags(),
+			Flags:           given,
+			HideHelp:        true,
 			HideHelpCommand: true,
 			OnUsageError:    onUsageError,
 			Action:          func(ctx *cli.Context) error { return c.start(cmd, ctx) },

@@ -40,8 +40,9 @@ func runIngest(c *call) error {
 	if err != nil {
 		return err
 	}
-	ctx, stop := signal.NotifyContext(c.Context.Context, os.Interrupt, syscall.SIGTERM)
-	defer stop()
+	ctx, end := context.WithCancel(c.Context.Context)
+	defer end() // stop would wait for another thread
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal kills
 	follow := c.Bool("follow")
 	result, err := c.ingest(ctx, a, c.Args().Slice(), ingest.Options{Follow: follow, Config: c.list("config")})

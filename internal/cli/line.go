@@ -14,8 +14,10 @@ import (
 // commandLine is a command line taken apart. urfave/cli ignores a flag that follows an
 // argument, and loses one that precedes the command, so it gets them in order.
 type commandLine struct {
-	command       *command
-	flags, args   []string
+	command     *command
+	flags, args []string
+	// given has the definitions of flags, each once.
+	given         []cli.Flag
 	help, version bool
 }
 
@@ -62,7 +64,7 @@ func (l *commandLine) takeFlag(known []cli.Flag, arg string, rest []string) ([]s
 	if len(arg) > 2 && !hasValue && (arg[1] == 'L' || arg[1] == 'n' && '0' <= arg[2] && arg[2] <= '9') { // -L1,5 and -n5, as git takes them
 		name, value, hasValue = arg[1:2], arg[2:], true
 	}
-	i := slices.IndexFunc(known, func(f cli.Flag) bool { return slices.Contains(f.Names(), name) })
+	i := slices.IndexFunc(known, func(f cli.Flag) bool { return slices.Contains(flagNames(f), name) })
 	switch {
 	case i < 0 && (name == "help" || name == "h"):
 		l.help = true
@@ -72,6 +74,9 @@ func (l *commandLine) takeFlag(known []cli.Flag, arg string, rest []string) ([]s
 		return rest, nil
 	case i < 0:
 		return rest, l.unknownFlag(name, known)
+	}
+	if !slices.ContainsFunc(l.given, func(f cli.Flag) bool { return flagNames(f)[0] == flagNames(known[i])[0] }) {
+		l.given = append(l.given, known[i])
 	}
 	if f, ok := known[i].(cli.DocGenerationFlag); !ok || !f.TakesValue() {
 		l.flags = append(l.flags, arg)
@@ -84,8 +89,21 @@ func (l *commandLine) takeFlag(known []cli.Flag, arg string, rest []string) ([]s
 	if value == "" {
 		return rest, usageError(dashed(name)+" needs a value", helpHint(l.command))
 	}
-	l.flags = append(l.flags, "--"+known[i].Names()[0]+"="+value)
+	l.flags = append(l.flags, "--"+flagNames(known[i])[0]+"="+value)
 	return rest, nil
+}
+
+// flagNames is f.Names, which passes each name through a regular expression.
+func flagNames(f cli.Flag) []string {
+	switch f := f.(type) {
+	case *cli.BoolFlag:
+		return append([]string{f.Name}, f.Aliases...)
+	case *cli.StringFlag:
+		return append([]string{f.Name}, f.Aliases...)
+	case *cli.GenericFlag:
+		return append([]string{f.Name}, f.Aliases...)
+	}
+	return f.Names()
 }
 
 func (l commandLine) check() error {

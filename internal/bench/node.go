@@ -19,9 +19,11 @@ func (b *bench) node(path string) *column {
 	t.add("The log: ingest, against `jq -c '{run_id}'`", "2", "%.1f times as fast", b.againstJQ(plain, db))
 	t.add("Its archive, against `zstd -3`", "1.5", "%.2f times the size", size(db)/size(b.written("log.zst", "zstd", "-3", "-c", plain)))
 	export := b.written("export.json", b.runlog, "export", "--db", db)
-	t.add("A run in its second half adds", "", "%.0f bytes", b.secondHalf(export, db))
+	runs := splitRuns(must(os.ReadFile(export)))
+	t.add("A run in its second half adds", "", "%.0f bytes", b.secondHalf(runs, db))
 	models, node := readModels(export)
 	b.why(t, "`why`, against `--version`", "2", db, node)
+	b.oneByOne(t, runs)
 	b.month(t, models)
 	b.year(t, models, node)
 	return t
@@ -45,22 +47,25 @@ func (b *bench) againstJQ(path, db string) float64 {
 	return ratio(rounds, jq(path), b.ingest(path, db))
 }
 
-// secondHalf compares the archive of a log with that of its first half.
-func (b *bench) secondHalf(export, db string) float64 {
-	var ends []int64
-	at := int64(0)
-	for line := range bytes.Lines(must(os.ReadFile(export))) {
-		if at += int64(len(line)); gjson.GetBytes(line, "message_type").Str == "run_converge" {
-			ends = append(ends, at)
+// splitRuns cuts a log after each run_converge.
+func splitRuns(log []byte) (runs [][]byte) {
+	from, at := 0, 0
+	for line := range bytes.Lines(log) {
+		if at += len(line); gjson.GetBytes(line, "message_type").Str == "run_converge" {
+			runs, from = append(runs, log[from:at]), at
 		}
 	}
-	if len(ends) < 2 {
+	if len(runs) < 2 {
 		fail("the log needs at least two finished runs of one Chef node")
 	}
-	file, half := must(os.Open(export)), b.fresh("half.db")
-	defer file.Close()
-	timed(io.LimitReader(file, ends[len(ends)/2-1]), nil, b.runlog, "ingest", "--db", half, "-")
-	return (size(db) - size(half)) / float64(len(ends)-len(ends)/2)
+	return runs
+}
+
+// secondHalf compares the archive of a log with that of its first half.
+func (b *bench) secondHalf(runs [][]byte, db string) float64 {
+	half, n := b.fresh("half.db"), len(runs)/2
+	timed(bytes.NewReader(slices.Concat(runs[:n]...)), nil, b.runlog, "ingest", "--db", half, "-")
+	return (size(db) - size(half)) / float64(len(runs)-n)
 }
 
 // why asks about some of a node's files, from the one that changed last to the one
@@ -112,38 +117,5 @@ func (b *bench) year(t *column, models []*model, node string) {
 	ask := func(args ...string) float64 { return b.againstStart(11, append(args, "--db", db)...) }
 	t.add("`runs --limit 20`, `show last` and `files` on it", "", "%.1f, %.1f and %.1f times the time",
 		ask("runs", "--limit", "20"), ask("show", "last"), ask("files"))
-	b.cron(t, p, db)
-}
-
-// The first calls let the node become idle. Those that are measured are so many
-// that whole pages do not blur their size.
-const settlingRuns, measuredRuns, cronRuns = maxModels, 200, settlingRuns + measuredRuns
-
-// cron appends idle runs to a log, and ingests after each.
-func (b *bench) cron(t *column, p *player, db string) {
-	live, lone := must(os.Create(b.fresh("live.json"))), b.fresh("lone.json")
-	defer live.Close()
-	ingest := command(b.runlog, "ingest", "--db", db, live.Name())
-	call := func() time.Duration {
-		run := p.run()
-		must(live.Write(run))
-		check(live.Sync()) // or the commit would have to write the log too
-		check(os.WriteFile(lone, run, 0o600))
-		return ingest()
-	}
-	p.stayIdle()
-	for range settlingRuns {
-		call()
-	}
-	before := used(db)
-	times := medians(measuredRuns, call, jq(lone), command(b.runlog, "--version"))
-	t.add("Cron's call, one idle run into the year: against jq on that run", "2", "%.1f times as fast", times[1]/times[0])
-	t.add("The same, against `--version`", "", "%.1f times the time", times[0]/times[2])
-	t.add("It adds", "1,500", "%.0f bytes", (used(db)-before)/measuredRuns)
-
-	modified := must(os.Stat(db)).ModTime()
-	t.add("A call with nothing new, against `--version`", "2", "%.1f times the time", b.againstStart(61, "ingest", "--db", db, live.Name()))
-	if !must(os.Stat(db)).ModTime().Equal(modified) {
-		fail("an ingest with nothing new wrote to the archive")
-	}
+	b.idleCalls(t, p, db)
 }

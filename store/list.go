@@ -130,6 +130,10 @@ func (c itemCodec[T]) store(w *Writer, items []T, lastID listID) (id listID, fre
 		last.items = items
 		return lastID, nil
 	}
+	// The last list stays, as the run is compared with it, and so does one that a span will lead to.
+	if (last.generation-1)%stride > 1 {
+		defer w.cache.lists.drop(uint32(last.base))
+	}
 	l := &list[T]{cells, items, lastID, last.generation + 1}
 	body := writeCells(&w.cache.patcher, cells, last.cells, places)
 	from := func(id listID) ([]*cell[T], wire.Writer) {

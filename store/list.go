@@ -25,6 +25,8 @@ type list[T comparable] struct {
 	base  listID
 	// generation counts the lists since one that is stored whole, which is the first.
 	generation int
+	// followed is the list that was last when this one was stored, if by this process.
+	followed listID
 }
 
 // cell is an item and its encoding. An item is decoded when it is first needed.
@@ -131,10 +133,11 @@ func (c itemCodec[T]) store(w *Writer, items []T, lastID listID) (id listID, fre
 		return lastID, nil
 	}
 	// The last list stays, as the run is compared with it, and so does one that a span will lead to.
-	if (last.generation-1)%stride > 1 {
+	if (last.generation-1)%stride != 1 {
 		defer w.cache.lists.drop(uint32(last.base))
+		defer w.cache.lists.drop(uint32(last.followed))
 	}
-	l := &list[T]{cells, items, lastID, last.generation + 1}
+	l := &list[T]{cells, items, lastID, last.generation + 1, lastID}
 	body := writeCells(&w.cache.patcher, cells, last.cells, places)
 	from := func(id listID) ([]*cell[T], wire.Writer) {
 		base := c.list(w.Reader, id)
@@ -143,7 +146,7 @@ func (c itemCodec[T]) store(w *Writer, items []T, lastID listID) (id listID, fre
 	}
 	if last.base != 0 && hasGrown(len(last.cells), len(items)) {
 		if cells, other := from(last.base); len(other) < len(body) {
-			l, body = &list[T]{cells, items, last.base, c.list(w.Reader, last.base).generation + 1}, other
+			l, body = &list[T]{cells, items, last.base, c.list(w.Reader, last.base).generation + 1, lastID}, other
 		}
 	}
 	span := spanOf(l.generation)

@@ -5,7 +5,6 @@ import (
 	"hash/crc32"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -14,7 +13,7 @@ import (
 
 // node measures a log as it is, and then a month and a year of such runs.
 func (b *bench) node(path string) *column {
-	t, plain := &column{name: filepath.Base(path)}, b.plain(path)
+	t, plain := &column{name: path}, b.plain(path)
 	db := b.fresh("log.db")
 	t.add("The log: ingest, against `jq -c '{run_id}'`", "2", "%.1f times as fast", b.againstJQ(plain, db))
 	t.add("Its archive, against `zstd -3`", "1.5", "%.2f times the size", size(db)/size(b.written("log.zst", "zstd", "-3", "-c", plain)))

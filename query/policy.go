@@ -126,7 +126,7 @@ func (q *Query) Policy(name string) (Policy, error) {
 	out := q.describePolicy(policy.Load(q.r, top))
 	inputs := q.r.Inputs(run)
 	out.RunID, out.Node, out.Group = &run.ID, &run.Node, optional(past.ValueOf(inputs.Find(store.Policy, "group")))
-	if trace := q.r.Trace(run); trace != nil && trace.Origins() == nil && run.Status == store.Success {
+	if trace := q.r.TraceWithoutSteps(run); trace != nil && trace.Origins() == nil && run.Status == store.Success {
 		out.withholdBlocked(inputs)
 	}
 	if out.Status != lockFound {

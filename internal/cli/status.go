@@ -148,7 +148,7 @@ func oldDropInNodes(r *store.Reader, nodes []query.NodeStatus) (names []string) 
 		if n.LastRun == nil || n.Tool != string(store.Chef) {
 			continue
 		}
-		if trace := r.Trace(r.Run(n.LastRun.ID)); trace != nil && trace.Origins() == nil {
+		if trace := r.TraceWithoutSteps(r.Run(n.LastRun.ID)); trace != nil && trace.Origins() == nil {
 			names = append(names, n.Node)
 		}
 	}

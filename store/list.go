@@ -53,16 +53,17 @@ func (c itemCodec[T]) load(r *Reader, id listID) []T {
 	if l.items == nil {
 		items := make([]T, len(l.cells))
 		for i, cell := range l.cells {
-			items[i] = c.item(cell, &r.cache.in, id)
+			items[i] = c.item(r, cell, id)
 		}
 		l.items = items
 	}
 	return l.items
 }
 
-// item decodes a cell of a list, in the room of in, unless that has been done.
-func (c itemCodec[T]) item(cell *cell[T], in *wire.Reader, id listID) T {
+// item decodes a cell of a list, unless that has been done.
+func (c itemCodec[T]) item(r *Reader, cell *cell[T], id listID) T {
 	if !cell.decoded {
+		in := &r.cache.in
 		*in = *wire.NewReader(cell.text)
 		cell.item = c.read(in)
 		kv.Must(in.Err(), listBucket, uint32(id))

@@ -51,7 +51,7 @@ func (r *Reader) Steps(run *Run) *Steps {
 func (s *Steps) Len() int { return len(s.cells) }
 
 // At returns a step.
-func (s *Steps) At(i int) *Step { return steps.item(s.cells[i], &s.r.cache.in, s.run.lists[stepList]) }
+func (s *Steps) At(i int) *Step { return steps.item(s.r, s.cells[i], s.run.lists[stepList]) }
 
 // Outline returns what At would have in Resource, Action and Parent, and decodes no more.
 func (s *Steps) Outline(i int) (resource, action string, parent int) {

@@ -57,6 +57,19 @@ func TestMemoryChangesNothing(t *testing.T) {
 	}
 }
 
+func TestAVersionOrAParentThatMovesIsReadAsIfAfresh(t *testing.T) {
+	r := new(Reader)
+	for _, value := range []string{`"1.0"`, `"1.10"`, `1`, `12`, `2`, `null`, `"\u0032"`, `[1]`, `1`, `1x`, `"`, ``, `2,"x":1`, `2`} {
+		for _, status := range []string{"updated", "up-to-date", "updated"} {
+			resource := `{"type":"a","duration":"1","cookbook_version":` + value + `,"after":{"v":"#<P:0x0123abcd>"},"status":"` + status + `"}`
+			sameAsFresh(t, r, []byte(converge(`"resources":[`+resource+`,`+resource+`]`)))
+			step := `{"resource":"a[b]","parent":` + value + `,"at_ms":3,"did":["` + status + `"]}`
+			trace := strings.Replace(converge(`"actions":[`+step+`,`+step+`,{"resource":"c[d]"}]`), "run_converge", "runlog_run", 1)
+			sameAsFresh(t, r, []byte(trace))
+		}
+	}
+}
+
 func FuzzReader(f *testing.F) {
 	seed := converge(`"node":{"automatic":{"memory":{"free":"1kB","total":"2kB"},"ohai_time":1.5,"recipes":["a"]},"default":{"a":{"b":1}},` +
 		`"normal":{"a":2}},"resources":[{"type":"file","id":"/a","duration":"1","status":"updated","delta":"@@ -1 +1 @@\\n-a\\n+b"}]`)

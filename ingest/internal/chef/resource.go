@@ -15,7 +15,8 @@ import (
 	"runlog/store"
 )
 
-// resource is one element of resources. Its pattern has a hole for the duration.
+// resource is one element of resources. Its pattern has a hole for the duration, and
+// the cookbook's version as its variable.
 type resource struct {
 	pattern jsontext.Pattern
 	action  *store.Action
@@ -40,8 +41,8 @@ func (d *document) readResources() {
 			return
 		}
 		if len(expected) > 0 {
-			if duration, ok := w.Match(&expected[0].pattern); ok {
-				d.resources, d.durations = append(d.resources, expected[0]), append(d.durations, milliseconds(duration))
+			if r, duration := expected[0].match(w); r != nil {
+				d.resources, d.durations = append(d.resources, r), append(d.durations, milliseconds(duration))
 				expected = expected[1:]
 				return
 			}
@@ -57,44 +58,57 @@ func (d *document) readResources() {
 	}
 }
 
+// match returns nil unless the next element is r, perhaps in another version of its cookbook.
+func (r *resource) match(w *jsontext.Walker) (_ *resource, duration []byte) {
+	if duration, ok := w.Match(&r.pattern); ok {
+		return r, duration
+	}
+	pattern, version, duration, ok := w.MatchVariant(&r.pattern)
+	if !ok {
+		return nil, nil
+	}
+	a := *r.action
+	a.Version = jsontext.String(version)
+	return &resource{pattern, &a, r.described}, duration
+}
+
 func (d *document) readResource() (*resource, int64) {
 	w, start, duration := d.walker, d.walker.At, int64(-1)
 	a := &store.Action{}
 	var id, status string
 	var failure gjson.Result
-	text := func() string { return jsontext.String(w.Value()) }
 	isObject := w.Object(func(key []byte) {
 		switch string(key) {
 		case "duration":
 			duration = milliseconds(w.WantedHole())
 		case "type":
-			a.Type = text()
+			a.Type = w.Text()
 		case "name":
-			a.Name = text()
+			a.Name = w.Text()
 		case "id":
-			id = text()
+			id = w.Text()
 		case "result":
-			a.Action = text()
+			a.Action = w.Text()
 		case "status":
-			status = text()
+			status = w.Text()
 		case "before":
 			a.Before = readProperties(w)
 		case "after":
 			a.After = readProperties(w)
 		case "delta":
-			a.Diff, a.Modified = readDelta(text(), d.budget)
+			a.Diff, a.Modified = readDelta(w.Text(), d.budget)
 		case "ignore_failure":
-			a.IgnoreFailure = slices.Contains([]string{"true", "quiet"}, text())
+			a.IgnoreFailure = slices.Contains([]string{"true", "quiet"}, w.Text())
 		case "cookbook_name":
-			a.Cookbook = text()
+			a.Cookbook = w.Text()
 		case "cookbook_version":
-			a.Version = text()
+			a.Version = jsontext.String(w.Variable())
 		case "recipe_name":
-			a.Recipe = text()
+			a.Recipe = w.Text()
 		case "conditional":
-			a.Guard = text()
+			a.Guard = w.Text()
 		case "error_message":
-			a.Error = text()
+			a.Error = w.Text()
 		case "error":
 			failure = w.Value()
 		default:

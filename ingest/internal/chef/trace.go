@@ -1,6 +1,7 @@
 package chef
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -31,7 +32,7 @@ func (d *document) addTrace(m *store.Message, v *store.Version) {
 func (d *document) readTrace(m *store.Message, t *store.Trace) {
 	old, now := &d.before.trace, &d.trace
 	now.fields = d.fields
-	n := &traceReader{counts: traceCounts{steps: len(now.actions)}, budget: d.budget}
+	n := &traceReader{steps: len(now.actions), budget: d.budget}
 	// A lock that cannot be read must not cost the run its trace.
 	now.lock = old.lock.read(n, d.fields["policy_lock"], func(v gjson.Result) *store.Lock {
 		lock, _ := ReadLock([]byte(v.Raw), d.budget)
@@ -62,23 +63,42 @@ var traceInputs = [...]struct {
 }{{"cookbook_files", store.CookbookFile}, {"data_bags", store.DataBag}, {"recipes", store.RecipeAttributes},
 	{"hooks_off", store.HookOff}, {"data_bag_keys", store.DataBagKey}}
 
-func (d *document) readTraceInputs(n *traceReader) (all []*store.Input) {
+func (d *document) readTraceInputs(n *traceReader) []*store.Input {
+	var all [len(traceInputs)][]*store.Input
 	for i, source := range traceInputs {
-		d.trace.inputs[i] = d.before.trace.inputs[i].read(n, d.fields[source.field], func(v gjson.Result) (inputs []*store.Input) {
-			add := func(kind store.InputKind, name gjson.Result, value string) {
-				inputs = append(inputs, &store.Input{Kind: kind, Name: jsontext.String(name), Value: value})
+		old := d.before.trace.inputs[i]
+		d.trace.inputs[i] = old.read(n, d.fields[source.field], func(v gjson.Result) []*store.Input {
+			var list inputList
+			if old != nil {
+				list = inputList{make([]*store.Input, 0, len(old.value)), old.value}
 			}
-			for name, value := range members(v) {
-				if source.kind == store.RecipeAttributes {
-					add(store.RecipeAttributes, name, strings.Join(jsontext.Strings(value.Get("attributes")), "\n"))
-					add(store.RecipeDataBags, name, strings.Join(jsontext.Strings(value.Get("data_bags")), "\n"))
+			for key, value := range members(v) {
+				if name := jsontext.String(key); source.kind == store.RecipeAttributes {
+					list.add(store.RecipeAttributes, name, strings.Join(jsontext.Strings(value.Get("attributes")), "\n"))
+					list.add(store.RecipeDataBags, name, strings.Join(jsontext.Strings(value.Get("data_bags")), "\n"))
 				} else {
-					add(source.kind, name, jsontext.String(value))
+					list.add(source.kind, name, jsontext.String(value))
 				}
 			}
-			return sorted(inputs)
+			return sorted(list.all)
 		})
-		all = append(all, d.trace.inputs[i].value...)
+		all[i] = d.trace.inputs[i].value
 	}
-	return all
+	return slices.Concat(all[:]...)
+}
+
+// inputList shares the inputs that an older list had too, where they come in its order.
+type inputList struct{ all, older []*store.Input }
+
+func (l *inputList) add(kind store.InputKind, name, value string) {
+	in := store.Input{Kind: kind, Name: name, Value: value}
+	for len(l.older) > 0 && l.older[0].Name < name {
+		l.older = l.older[1:]
+	}
+	if len(l.older) > 0 && *l.older[0] == in {
+		l.all, l.older = append(l.all, l.older[0]), l.older[1:]
+		return
+	}
+	// Else each input that lasts would keep a whole list's text alive.
+	l.all = append(l.all, &store.Input{Kind: kind, Name: strings.Clone(name), Value: strings.Clone(value)})
 }

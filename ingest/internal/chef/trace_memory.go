@@ -20,48 +20,29 @@ type traceMemory struct {
 	withOrigins *store.Trace
 }
 
-// traceCounts is what a part of the message can refer to outside itself.
-type traceCounts struct {
-	steps int
-	index int // of the step that is being read
-}
-
-// needs says which of the counts a part's meaning depends on.
-type needs struct {
-	steps int // it is the same with any count of steps from this one up
-	index bool
-}
-
-func (n needs) with(other needs) needs {
-	return needs{max(n.steps, other.steps), n.index || other.index}
-}
-
-// traceReader reads the parts of one message, and notes what each asks of the counts.
+// traceReader reads the parts of one message, and notes what each asks of its count of steps.
 type traceReader struct {
-	counts traceCounts
-	needs  needs
+	steps int
+	// needs is the least count of steps under which a part means the same as under any higher.
+	needs  int
 	budget *budget.Budget
 	// The rest is room for readReads.
 	reads []store.Read
 	parts []gjson.Result
 }
 
-func (n *traceReader) index() int { n.needs.index = true; return n.counts.index }
-
 // upToSteps brings a number within zero and the count of steps.
 func (n *traceReader) upToSteps(number int64) int {
-	bounded := int(min(max(0, number), int64(n.counts.steps)))
-	n.needs.steps = max(n.needs.steps, bounded+1)
+	bounded := int(min(max(0, number), int64(n.steps)))
+	n.needs = max(n.needs, bounded+1)
 	return bounded
 }
 
-// part is what was made of some text of a message.
+// part is what was made of some text of a message, with its traceReader's steps and needs.
 type part[T any] struct {
-	text   string
-	value  T
-	cost   int
-	counts traceCounts
-	needs  needs
+	text               string
+	value              T
+	cost, steps, needs int
 }
 
 // read returns p if that is what v means now, and else reads v anew. p may be nil.
@@ -72,26 +53,22 @@ func (p *part[T]) read(n *traceReader, v gjson.Result, read func(gjson.Result) T
 	return readPart(n, v, read)
 }
 
-// reuse reports whether the part's text means the same under n's counts. If so, it
+// reuse reports whether the part's text means the same under n's count of steps. If so, it
 // costs what it did then.
 func (p *part[T]) reuse(n *traceReader) bool {
-	if p == nil {
+	if p == nil || p.steps != n.steps && p.needs > min(p.steps, n.steps) {
 		return false
 	}
-	then, now := p.counts, n.counts
-	if then.steps != now.steps && p.needs.steps > min(then.steps, now.steps) || p.needs.index && then.index != now.index {
-		return false
-	}
-	n.needs = n.needs.with(p.needs)
+	n.needs = max(n.needs, p.needs)
 	n.budget.Spend(p.cost)
 	return true
 }
 
 func readPart[T any](n *traceReader, v gjson.Result, read func(gjson.Result) T) *part[T] {
 	outer, left := n.needs, n.budget.Left()
-	n.needs = needs{}
-	p := &part[T]{text: v.Raw, counts: n.counts, value: read(v)}
-	p.cost, p.needs, n.needs = left-n.budget.Left(), n.needs, outer.with(n.needs)
+	n.needs = 0
+	p := &part[T]{text: v.Raw, steps: n.steps, value: read(v)}
+	p.cost, p.needs, n.needs = left-n.budget.Left(), n.needs, max(outer, n.needs)
 	return p
 }
 

@@ -173,7 +173,7 @@ func readPlace(v gjson.Result) store.Place {
 }
 
 func (n *traceReader) stepIndex(v gjson.Result) int {
-	if v.Type != gjson.Number || v.Int() < 0 || n.upToSteps(v.Int()) == n.counts.steps {
+	if v.Type != gjson.Number || v.Int() < 0 || n.upToSteps(v.Int()) == n.steps {
 		return store.NoStep
 	}
 	return int(v.Int())

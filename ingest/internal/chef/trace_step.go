@@ -10,11 +10,30 @@ import (
 	"runlog/store"
 )
 
-// tracedAction is one element of actions. Its pattern has a hole for at_ms.
+// tracedAction is one element of actions. Its pattern has a hole for at_ms, and the
+// parent as its variable: that moves with each action that comes or goes before it.
 type tracedAction struct {
 	pattern  jsontext.Pattern
 	resource string // as JSON
+	parent   int64
 	step     *part[*store.Step]
+	// former is what stood in its place before, as most changes last for one run.
+	former *tracedAction
+}
+
+// match returns nil unless the next element is a or its former, perhaps with another parent.
+func (a *tracedAction) match(w *jsontext.Walker) (_ *tracedAction, at []byte) {
+	for known := a; known != nil; known = known.former {
+		if at, ok := w.Match(&known.pattern); ok {
+			return known, at
+		}
+		if pattern, parent, at, ok := w.MatchVariant(&known.pattern); ok {
+			moved := *known
+			moved.pattern, moved.parent = pattern, parent.Int()
+			return &moved, at
+		}
+	}
+	return nil, nil
 }
 
 // readActions finds the actions. What they mean depends on the rest of the message.
@@ -34,8 +53,8 @@ func (d *document) readActions() {
 			return
 		}
 		if len(expected) > 0 {
-			if at, ok := w.Match(&expected[0].pattern); ok {
-				add(expected[0], at)
+			if a, at := expected[0].match(w); a != nil {
+				add(a, at)
 				expected = expected[1:]
 				return
 			}
@@ -43,7 +62,10 @@ func (d *document) readActions() {
 		a, at := readTracedAction(w)
 		add(a, at)
 		near := expected[:min(len(expected), lookAhead)]
-		expected = expected[1+slices.IndexFunc(near, func(e *tracedAction) bool { return e.resource == a.resource }):]
+		if i := slices.IndexFunc(near, func(e *tracedAction) bool { return e.resource == a.resource }); i >= 0 {
+			a.former, expected = new(*near[i]), expected[i+1:]
+			a.former.former = nil
+		}
 	})
 }
 
@@ -62,6 +84,8 @@ func readTracedAction(w *jsontext.Walker) (a *tracedAction, at []byte) {
 			at = w.WantedHole()
 		case "resource":
 			a.resource = string(w.Skip())
+		case "parent":
+			a.parent = w.Variable().Int()
 		default:
 			w.Skip()
 		}
@@ -73,12 +97,24 @@ func readTracedAction(w *jsontext.Walker) (a *tracedAction, at []byte) {
 func (d *document) readSteps(n *traceReader) []*store.Step {
 	steps := slices.Grow([]*store.Step(nil), len(d.trace.actions))
 	for i, a := range d.trace.actions {
-		if n.counts.index = i; !a.step.reuse(n) {
-			a = &tracedAction{a.pattern, a.resource, readPart(n, gjson.Parse(a.pattern.Text()), n.readStep)}
-			a.step.text = "" // the pattern stands for it
-			d.trace.actions[i] = a
+		step, parent := a.step, 0
+		if !step.reuse(n) {
+			step = readPart(n, gjson.Parse(a.pattern.Text()), n.readStep)
+			step.text = "" // the pattern stands for it
 		}
-		steps = append(steps, a.step.value)
+		if a.parent > int64(i) && a.parent < int64(n.steps) {
+			parent = int(a.parent) - i
+		}
+		if step.value.Parent != parent {
+			step = new(*step)
+			step.value = new(*step.value)
+			step.value.Parent = parent
+		}
+		if step != a.step {
+			d.trace.actions[i] = new(*a)
+			d.trace.actions[i].step = step
+		}
+		steps = append(steps, step.value)
 	}
 	return steps
 }
@@ -94,10 +130,6 @@ func (n *traceReader) readStep(action gjson.Result) *store.Step {
 			s.Action = jsontext.String(value)
 		case "nesting":
 			s.Nesting = n.upToSteps(value.Int())
-		case "parent":
-			if parent := n.upToSteps(value.Int()); parent > n.index() && parent < n.counts.steps {
-				s.Parent = parent - n.index()
-			}
 		case "source_line":
 			s.SourceLine, line = jsontext.String(value), value
 		case "timing":

@@ -14,6 +14,8 @@ import (
 type Pattern struct {
 	text  string
 	holes []hole
+	// variable is the value that MatchVariant leaves open too, unless its end is 0.
+	variable hole
 }
 
 // hole is the extent of a value and the Depth there, or else of digits in hex.
@@ -29,6 +31,15 @@ func (w *Walker) Hole() []byte { return w.hole(false) }
 
 // WantedHole is Hole, for a value that Match and Stencil.Match give back.
 func (w *Walker) WantedHole() []byte { return w.hole(true) }
+
+// Variable is Value, for one that changes the meaning of the next Pattern in a way
+// that the caller can follow. Of several, the last counts.
+func (w *Walker) Variable() gjson.Result {
+	start := w.At
+	value := w.Value()
+	w.variable = hole{start: start, end: w.At, depth: w.Depth}
+	return value
+}
 
 func (w *Walker) hole(wanted bool) []byte {
 	start := w.At
@@ -64,8 +75,12 @@ func (w *Walker) Pattern(start int) Pattern {
 	for i := range holes {
 		holes[i].start, holes[i].end = holes[i].start-start, holes[i].end-start
 	}
-	w.holes = nil
-	return Pattern{string(w.Data[start:w.At]), holes}
+	p := Pattern{text: string(w.Data[start:w.At]), holes: holes}
+	if v := w.variable; v.start > start {
+		p.variable = hole{start: v.start - start, end: v.end - start, depth: v.depth}
+	}
+	w.holes, w.variable = nil, hole{}
+	return p
 }
 
 // Text returns the value that the pattern was made from.
@@ -74,32 +89,82 @@ func (p *Pattern) Text() string { return p.text }
 // Match passes over the next value if it matches p, which was made at the same
 // depth. It returns what stands in the last WantedHole.
 func (w *Walker) Match(p *Pattern) (filling []byte, ok bool) {
-	at, from, passed := w.At, 0, w.passed
-	for _, h := range p.holes {
-		if !w.has(at, p.text[from:h.start]) {
-			return nil, false
+	m := matching{w: w, at: w.At, passed: w.passed}
+	if !m.follows(p.text, 0, p.holes) || !m.finish() {
+		return nil, false
+	}
+	return m.filling, true
+}
+
+// MatchVariant is Match, for text that may have another Variable. It also returns
+// that, and the pattern that has it.
+func (w *Walker) MatchVariant(p *Pattern) (variant Pattern, variable gjson.Result, filling []byte, ok bool) {
+	v, m := p.variable, matching{w: w, at: w.At, passed: w.passed}
+	before, _ := slices.BinarySearchFunc(p.holes, v.start, func(h hole, start int) int { return h.start - start })
+	if v.end == 0 || !m.follows(p.text[:v.start], 0, p.holes[:before]) {
+		return variant, variable, nil, false
+	}
+	start := m.at
+	end, ok := v.fill(w.Data, start)
+	if m.at = end; !ok || !m.follows(p.text, v.end, p.holes[before:]) || !m.finish() {
+		return variant, variable, nil, false
+	}
+	return p.with(w.Data[start:end]), gjson.ParseBytes(w.Data[start:end]), m.filling, true
+}
+
+// matching is how far a match has got. Only one that finishes moves its Walker.
+type matching struct {
+	w       *Walker
+	at      int
+	filling []byte
+	passed  []hole
+}
+
+// follows passes over the like of text[from:], which has those holes.
+func (m *matching) follows(text string, from int, holes []hole) (ok bool) {
+	w := m.w
+	for _, h := range holes {
+		if !w.has(m.at, text[from:h.start]) {
+			return false
 		}
-		start := at + h.start - from
-		if at, ok = h.fill(w.Data, start); !ok {
-			return nil, false
+		start := m.at + h.start - from
+		if m.at, ok = h.fill(w.Data, start); !ok {
+			return false
 		}
 		if from = h.end; h.wanted {
-			filling = w.Data[start:at]
+			m.filling = w.Data[start:m.at]
 		}
 		if w.Tracing {
-			h.start, h.end = start, at
-			passed = append(passed, h)
+			h.start, h.end = start, m.at
+			m.passed = append(m.passed, h)
 		}
 	}
-	if len(p.text) == 0 || w.bad || !w.has(at, p.text[from:]) {
-		return nil, false
-	}
+	ok = w.has(m.at, text[from:])
+	m.at += len(text) - from
+	return ok
+}
+
+func (m *matching) finish() bool {
+	w, at := m.w, m.at
 	// The number 12 starts like the number 1.
-	if at += len(p.text) - from; at < len(w.Data) && w.Data[at] > ' ' && w.Data[at] != ',' && w.Data[at] != '}' && w.Data[at] != ']' {
-		return nil, false
+	if at == w.At || w.bad || at < len(w.Data) && w.Data[at] > ' ' && w.Data[at] != ',' && w.Data[at] != '}' && w.Data[at] != ']' {
+		return false
 	}
-	w.At, w.passed = at, passed
-	return filling, true
+	w.At, w.passed = at, m.passed
+	return true
+}
+
+// with returns p with another Variable.
+func (p *Pattern) with(value []byte) Pattern {
+	v := p.variable
+	q, shift := Pattern{p.text[:v.start] + string(value) + p.text[v.end:], slices.Clone(p.holes), v}, len(value)-(v.end-v.start)
+	q.variable.end += shift
+	for i, h := range q.holes {
+		if h.start > v.start {
+			q.holes[i].start, q.holes[i].end = h.start+shift, h.end+shift
+		}
+	}
+	return q
 }
 
 // ValueLike is Value, but spares the work where the next value is known, an array

@@ -15,7 +15,9 @@ type Walker struct {
 	At    int
 	Depth int // how many arrays and objects are open
 	bad   bool
-	holes []hole // since the last Pattern
+	// holes and variable are those since the last Pattern.
+	holes    []hole
+	variable hole
 	// Tracing has the walker remember every hole that it passes, for a Stencil.
 	Tracing   bool
 	passed    []hole
@@ -61,6 +63,15 @@ func (w *Walker) Skip() []byte {
 
 // Value passes over one value, and returns a copy of it.
 func (w *Walker) Value() gjson.Result { return gjson.ParseBytes(w.Skip()) }
+
+// Text passes over one value, and returns it as String does.
+func (w *Walker) Text() string {
+	raw := w.Skip()
+	if len(raw) > 0 && raw[0] == '"' && isPlain(raw) {
+		return string(raw[1 : len(raw)-1])
+	}
+	return String(gjson.ParseBytes(raw))
+}
 
 // Object calls member with each key, which must pass over that key's value. For
 // a value that is no object, it passes over it and returns false.

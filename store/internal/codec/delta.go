@@ -14,6 +14,7 @@ import (
 const (
 	anchorSize   = 16   // the shortest run of bytes that is looked up in the base
 	anchorStride = 16   // the base is indexed at every so many bytes
+	leastJump    = 32   // zstd stores a shorter match in fewer bytes than a step takes
 	longMatch    = 1024 // one so long is no repeat
 	// scramble spreads a number's bits upwards: it is 2^64 over the golden ratio.
 	scramble = 0x9e3779b97f4a7c15
@@ -91,10 +92,10 @@ func PatchedSize(base []byte, delta string) (size int) {
 // match is a run of bytes that base and target share.
 type match struct{ base, target, length int }
 
-// nearMatch finds where base and target go on alike after a short value has changed
-// into one of about the same length. That is the usual edit, and needs no index.
+// nearMatch finds where base and target go on alike after a few bytes have changed, as
+// when a line number moves. That is the usual edit, and needs no index.
 func nearMatch(base, target []byte, from, done int) match {
-	const reach, slack, enough = 72, 2, 2 * anchorSize
+	const reach, slack, enough = 4, 2, 12
 	for n := 0; n <= reach && done+n+enough <= len(target); n++ {
 		wanted := word(target[done+n:])
 		for at, last := from+max(0, n-slack), min(from+n+slack, len(base)-enough); at <= last; at++ {
@@ -176,7 +177,7 @@ func (x *anchorIndex) nextMatch(target []byte, done, from int) match {
 				continue
 			}
 			if m := x.grow(target, done, int(place), at); m.length > best.length {
-				best, stop = m, min(stop, at+2*anchorStride)
+				best, stop = m, min(stop, at+anchorStride)
 			}
 			if best.length >= longMatch {
 				return best
@@ -189,7 +190,7 @@ func (x *anchorIndex) nextMatch(target []byte, done, from int) match {
 // grow extends a match in both directions, but not back beyond done.
 func (x *anchorIndex) grow(target []byte, done, place, at int) match {
 	m := match{place, at, commonPrefix(x.base[place:], target[at:])}
-	if m.length < anchorSize {
+	if m.length < leastJump {
 		return match{}
 	}
 	for m.base > 0 && m.target > done && x.base[m.base-1] == target[m.target-1] {

@@ -11,8 +11,10 @@ const (
 	maxSlots = 8 // in one value: more runs of digits make a checksum, not a reading
 )
 
-// label stands for a JSON key. Its low byte follows from the key's last two.
+// label stands for a JSON key. Its low endingBits follow from the key's last bytes.
 type label uint32
+
+const endingBits = 12
 
 // labels has the column for the numbers of each key, or 0 for the common one.
 type labels map[label]byte
@@ -46,10 +48,27 @@ func labelAt(text []byte, colon int) label {
 	for i := colon - 2; i >= max(0, colon-maxLabel) && text[i] != '"'; i-- {
 		hash = hash*31 + uint64(text[i])
 	}
-	return label(hash*scramble>>41)<<8 | label(keyEnding(text, colon))
+	return label(hash*scramble>>(33+endingBits))<<endingBits | keyEnding(text, colon)
 }
 
-func keyEnding(text []byte, colon int) byte { return text[colon-2]*37 + text[colon-3] }
+// keyEnding hashes the last eight bytes of the key before a colon, with no branch to mispredict.
+func keyEnding(text []byte, colon int) label {
+	var last uint64
+	if colon > 8 {
+		last = word(text[colon-9 : colon-1])
+	} else {
+		last = word(append(make([]byte, 9-colon, 8), text[:colon-1]...))
+	}
+	before := bits.Len64(equalBytes(last, '"')) // the opening quote, and what is no part of the key
+	return label(last >> before * scramble >> (64 - endingBits))
+}
+
+// equalBytes has the top bit of each byte of x that is c.
+func equalBytes(x uint64, c byte) uint64 {
+	const ones, low = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
+	x ^= uint64(c) * ones
+	return ^(x&low + low | x | low)
+}
 
 // field is a short value with digits in it, after a JSON key.
 type field struct {
@@ -60,21 +79,27 @@ type field struct {
 // fields yields the fields of text: all, or those with the labels in only. It
 // goes by the look of the text and does not parse it. A wrong guess costs a
 // little space, and nothing else.
-func fields(text []byte, only labels) iter.Seq[field] {
-	var endings, hashes [256]bool // spare most keys their hash, and most of the rest the map
-	for l := range only {
-		endings[byte(l)], hashes[byte(l>>8)] = true, true
-	}
+func fields(text []byte, only labels) iter.Seq[field] { return fieldsIn(text, 0, len(text), only) }
+
+// fieldsIn is fields, for the keys whose colons lie in text[start:end].
+func fieldsIn(text []byte, start, end int, only labels) iter.Seq[field] {
 	return func(yield func(field) bool) {
+		var endings [1 << endingBits / 64]uint64 // spare nearly all other keys their hash
+		for l := range only {
+			endings[l/64%label(len(endings))] |= 1 << (l % 64)
+		}
 		at := len(`"k"`)
-		for block := 0; block < len(text); block += 64 {
-			for found := colons(text[block:]); found != 0; found &= found - 1 {
+		for block := max(0, start); block < end; block += 64 {
+			for found := colons(text[block:end]); found != 0; found &= found - 1 {
 				colon := block + bits.TrailingZeros64(found)
-				if colon < at || only != nil && !endings[keyEnding(text, colon)] || text[colon-1] != '"' {
+				if colon < at {
+					continue
+				}
+				if e := keyEnding(text, colon); only != nil && endings[e/64]>>(e%64)&1 == 0 || text[colon-1] != '"' {
 					continue
 				}
 				f := field{label: labelAt(text, colon)}
-				if only != nil && !(hashes[byte(f.label>>8)] && (only.has(f.label) || only.has(f.label|uuidLabel))) {
+				if only != nil && !only.has(f.label) && !only.has(f.label|uuidLabel) {
 					continue
 				}
 				if f.start, f.end = reading(text, colon+1); f.end == f.start {
@@ -91,6 +116,8 @@ func fields(text []byte, only labels) iter.Seq[field] {
 	}
 }
 
+func isAfterKey(text []byte, i int) bool { return i < len(text) && text[i] == ':' && text[i-1] == '"' }
+
 // colons has a bit for each colon in the first 64 bytes of text. JSON has too many
 // for a search to pay that stops at each.
 func colons(text []byte) (found uint64) {
@@ -99,11 +126,8 @@ func colons(text []byte) (found uint64) {
 		copy(padded[:], text)
 		text = padded[:]
 	}
-	const ones, low, gather = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f, 0x0002040810204081
-	in := func(b []byte) uint64 {
-		x := word(b) ^ ':'*ones
-		return ^(x&low + low | x | low) * gather >> 56
-	}
+	const gather = 0x0002040810204081
+	in := func(b []byte) uint64 { return equalBytes(word(b), ':') * gather >> 56 }
 	b := (*[64]byte)(text)
 	return in(b[:8]) | in(b[8:16])<<8 | in(b[16:24])<<16 | in(b[24:32])<<24 |
 		in(b[32:40])<<32 | in(b[40:48])<<40 | in(b[48:56])<<48 | in(b[56:])<<56
@@ -145,7 +169,7 @@ func (s *Skeleton) slotLabels(yield func(label, mark) bool) {
 		}
 		colon := int(m.at) - 1
 		for limit := max(len(`"k"`), colon-2*maxValue); colon >= limit; colon-- {
-			if s.Text[colon] != ':' || s.Text[colon-1] != '"' {
+			if !isAfterKey(s.Text, colon) {
 				continue
 			}
 			key := labelAt(s.Text, colon)

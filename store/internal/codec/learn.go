@@ -128,9 +128,11 @@ func changedFields(base, target, delta []byte) map[label]int {
 
 // appendFieldsAt appends the fields that touch text[start:end].
 func appendFieldsAt(all []field, text []byte, start, end int) []field {
-	from := max(0, start-maxLabel-maxValue)
-	for f := range fields(text[from:min(len(text), end+maxValue+1)], nil) {
-		if f.start, f.end = f.start+from, f.end+from; f.end >= start && f.start <= end {
+	colon := start
+	for limit := max(1, start-maxValue-len(`: "`)); colon >= limit && !isAfterKey(text, colon); colon-- {
+	}
+	for f := range fieldsIn(text, colon, min(len(text), end), nil) {
+		if f.end >= start && f.start <= end {
 			all = append(all, f)
 		}
 	}

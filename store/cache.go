@@ -12,6 +12,7 @@ type cache struct {
 	lists            bounded[any] // *list[T]
 	skeletons        bounded[*skeleton]
 	values           bounded[*codec.Values] // of messages that others refer to
+	copiers          bounded[[]byte]        // messages that hold copies
 	patcher          patcher
 	in               wire.Reader // room for decoding an item
 }
@@ -24,6 +25,7 @@ func (c *cache) validFor(identity, serial uint64) *cache {
 	if c == nil || c.identity != identity || serial < c.serial {
 		c = &cache{identity: identity}
 		c.lists.limit, c.skeletons.limit, c.values.limit = readerLists, 64<<20, 2<<20
+		c.copiers.limit = 4 * maxCopier
 		c.lists.least = 16 // a question goes back and forth among a few runs
 	}
 	c.serial = serial

@@ -53,7 +53,7 @@ func eventKey(t time.Time, identity [12]byte) string {
 
 // add lists an event once however many captures have it, and with a time if any
 // of them gives one.
-func (e *Event) add(w *Writer) {
+func (e *Event) add(w *Writer, _ *carrier) {
 	events, index := w.table(eventTable), w.table(eventIndexTable)
 	stored := *e
 	stored.message = w.root.lastIDs[messageBucket]

@@ -24,7 +24,7 @@ type Gap struct {
 // gapTable: timeline, last second, first second, count -> nothing.
 const gapTable = "gaps"
 
-func (g *Gap) add(w *Writer) {
+func (g *Gap) add(w *Writer, _ *carrier) {
 	key := wire.Writer(w.timeline(g.Node, g.Tool).key + secondKey(g.To) + secondKey(g.From))
 	key.Len(g.Runs)
 	w.table(gapTable).Put(string(key), "")
@@ -137,7 +137,7 @@ func (r *Reader) Without(removed []*Run) *Reader {
 		w.table(idTable).Delete(idKey(run.ID))
 	}
 	for _, g := range w.Gaps(r, nil, removed) {
-		g.add(w)
+		g.add(w, nil)
 		t := w.timeline(g.Node, g.Tool)
 		before, after := firstConverged(w.Runs(t, g.From)), firstConverged(w.RunsSince(t, g.To))
 		if before != nil && after != nil {

@@ -27,6 +27,7 @@ type list[T comparable] struct {
 	generation int
 	// followed is the list that was last when this one was stored, if by this process.
 	followed listID
+	words    *codec.Dictionary // of its chain
 }
 
 // cell is an item and its encoding. An item is decoded when it is first needed.
@@ -92,10 +93,13 @@ func (c itemCodec[T]) list(r *Reader, id listID) *list[T] {
 	}
 	for _, link := range slices.Backward(chain) {
 		base := l
-		l = &list[T]{base: link.base, generation: base.generation + link.span}
+		l = &list[T]{base: link.base, generation: base.generation + link.span, words: base.words}
 		patched := link.record.Skip(patchedList)
-		in := wire.NewReader(r.unpack(listBucket, uint32(link.id), link.record))
+		in := wire.NewReader(r.unpack(listBucket, uint32(link.id), link.record, l.words))
 		added := len(in.Peek())
+		if l.base == 0 {
+			l.words = codec.NewDictionary(in.Peek())
+		}
 		if patched {
 			l.cells, added = readCells(in, base.cells, &r.cache.patcher)
 		} else {
@@ -122,7 +126,7 @@ func (c itemCodec[T]) store(w *Writer, items []T, lastID listID) (id listID, fre
 		return lastID, nil
 	}
 	// The cache takes the caller's items, which it is likely to bring again.
-	cells, places := c.align(items, last.cells)
+	cells, places := c.align(items, last)
 	same, size := len(items) == len(last.cells), 0
 	for i, place := range places {
 		if same = same && place == i; place < 0 {
@@ -138,16 +142,16 @@ func (c itemCodec[T]) store(w *Writer, items []T, lastID listID) (id listID, fre
 		defer w.cache.lists.drop(uint32(last.base))
 		defer w.cache.lists.drop(uint32(last.followed))
 	}
-	l := &list[T]{cells, items, lastID, last.generation + 1, lastID}
+	l := &list[T]{cells, items, lastID, last.generation + 1, lastID, last.words}
 	body := writeCells(&w.cache.patcher, cells, last.cells, places)
 	from := func(id listID) ([]*cell[T], wire.Writer) {
 		base := c.list(w.Reader, id)
-		cells, places := c.align(items, base.cells)
+		cells, places := c.align(items, base)
 		return cells, writeCells(&w.cache.patcher, cells, base.cells, places)
 	}
 	if last.base != 0 && hasGrown(len(last.cells), len(items)) {
 		if cells, other := from(last.base); len(other) < len(body) {
-			l, body = &list[T]{cells, items, last.base, c.list(w.Reader, last.base).generation + 1, lastID}, other
+			l, body = &list[T]{cells, items, last.base, c.list(w.Reader, last.base).generation + 1, lastID, last.words}, other
 		}
 	}
 	span := spanOf(l.generation)
@@ -158,15 +162,22 @@ func (c itemCodec[T]) store(w *Writer, items []T, lastID listID) (id listID, fre
 		l.base = w.ancestor(l.base, span-1)
 		l.cells, body = from(l.base)
 	}
-	id = listID(w.appendPacked(listBucket, append(link{base: l.base, span: span}.head(), patchedList...), codec.Pack(nil, body)))
+	var packed []byte
+	if l.base == 0 {
+		packed, l.words = codec.Pack(nil, body), codec.NewDictionary(string(body))
+	} else {
+		packed = l.words.Pack(body)
+	}
+	id = listID(w.appendPacked(listBucket, append(link{base: l.base, span: span}.head(), patchedList...), packed))
 	l.remember(w.Reader, id, size)
 	return id, fresh
 }
 
 // align returns a cell for each item, and its index in base, or -1 for a new one.
 // It encodes only the items that are not the very same as one in base.
-func (c itemCodec[T]) align(items []T, base []*cell[T]) (cells []*cell[T], places []int) {
+func (c itemCodec[T]) align(items []T, to *list[T]) (cells []*cell[T], places []int) {
 	const reach = 16
+	base := to.cells
 	cells, places = make([]*cell[T], len(items)), make([]int, len(items))
 	taken := make([]bool, len(base))
 	take := func(i, place int) {
@@ -194,6 +205,11 @@ func (c itemCodec[T]) align(items []T, base []*cell[T]) (cells []*cell[T], place
 	var text wire.Writer
 	var strays []int
 	for i, item := range items {
+		// The cells lie all over memory, and this touches none.
+		if next < len(to.items) && to.items[next] == item && !taken[next] {
+			cells[i], places[i], taken[next], next = base[next], next, true, next+1
+			continue
+		}
 		if near(i, func(old *cell[T]) bool { return old.decoded && old.item == item }) {
 			continue
 		}

@@ -56,7 +56,7 @@ func (r *Reader) Policies() []LockInclude {
 	return all
 }
 
-func (l *Lock) add(w *Writer) {
+func (l *Lock) add(w *Writer, _ *carrier) {
 	value := l.encode()
 	digest := sha256.Sum256(value)
 	key := idKey(l.Revision) + string(digest[:16])

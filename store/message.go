@@ -29,7 +29,7 @@ type Message struct {
 }
 
 // Record is something other than a run that a message says, such as a *Note.
-type Record interface{ add(*Writer) }
+type Record interface{ add(*Writer, *carrier) }
 
 const (
 	// orderTable: second, subject's hash, phase, checksum, message number -> nothing.
@@ -57,14 +57,14 @@ func (w *Writer) Add(m *Message) bool {
 		}
 	}
 	defer w.cutting.Wait() // after damage too, as Raw is only lent
-	from := &carrier{sum: parseNumber(place[len(place)-4:]), like: like, finish: w.addRaw(m)}
+	from := &carrier{sum: parseNumber(place[len(place)-4:]), like: like, raw: m.Raw, finish: w.addRaw(m)}
 	for _, v := range m.Runs {
 		w.addVersion(v, from)
 	}
 	from.store()
 	w.table(orderTable).Put(place+numberKey(from.id), "")
 	for _, record := range m.Records {
-		record.add(w)
+		record.add(w, from)
 	}
 	return true
 }
@@ -144,7 +144,7 @@ func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) f
 	var next *packedSkeleton
 	cut := func() {
 		made, its, delta := s.learner.Cut(raw, base.Skeleton)
-		next, values = packSkeleton(made, delta, s.skeleton, base.depth), its
+		next, values = packSkeleton(made, delta, s.skeleton, base), its
 	}
 	switch {
 	case !matches && len(raw) >= worthSharing:
@@ -153,7 +153,7 @@ func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) f
 		cut()
 	case s.referrers == maxReferrers && values.Fits(reference):
 		if settled, fewer := base.Settle(raw, values, reference); settled != nil {
-			next, values = packSkeleton(settled, codec.Delta(base.Text, settled.Text), s.skeleton, base.depth), fewer
+			next, values = packSkeleton(settled, codec.Delta(base.Text, settled.Text), s.skeleton, base), fewer
 		}
 	}
 	return func() *codec.Values {

@@ -5,6 +5,8 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"runlog/store/internal/wire"
 )
 
 func TestPartsFillTheirPages(t *testing.T) {
@@ -13,9 +15,12 @@ func TestPartsFillTheirPages(t *testing.T) {
 	err := Open(path).Update(func(w *Writer) error {
 		for n := range 2000 {
 			data := make([]byte, 1+n*n%3001)
+			if n%100 == 0 {
+				data = make([]byte, 5000+17*n)
+			}
 			_, _ = random.Read(data)
 			want[numberKey(uint32(n))], size = string(data), size+len(data)
-			w.putAside(copyTable, numberKey(uint32(n)), data)
+			w.table(copyTable).Put(numberKey(uint32(n)), string(w.putAside(data)))
 		}
 		return nil
 	})
@@ -24,7 +29,7 @@ func TestPartsFillTheirPages(t *testing.T) {
 	}
 	view(t, Open(path), func(r *Reader) {
 		for key, data := range want {
-			if value, _ := r.table(copyTable).Get(key); r.aside(value) != data {
+			if value, _ := r.table(copyTable).Get(key); r.aside(wire.NewReader(value)) != data {
 				t.Fatalf("value %d came back otherwise", parseNumber(key))
 			}
 		}

@@ -36,12 +36,12 @@ const (
 
 func groupKey(name string) string { return strings.ReplaceAll(name, "\x00", "\ufffd") + "\x00" }
 
-func (p *Piece) add(w *Writer) {
+func (p *Piece) add(w *Writer, _ *carrier) {
 	w.table(pieceTable).Put(groupKey(p.Group)+numberKey(w.root.lastIDs[messageBucket]), "")
 	w.table(staleTable).Put(p.Group, "")
 }
 
-func (l *Link) add(w *Writer) { w.table(linkTable).Put(groupKey(l.From)+l.To, "") }
+func (l *Link) add(w *Writer, _ *carrier) { w.table(linkTable).Put(groupKey(l.From)+l.To, "") }
 
 // Pieces yields the messages of some groups, in their order of arrival.
 func (r *Reader) Pieces(groups ...string) iter.Seq[[]byte] {

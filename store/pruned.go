@@ -32,7 +32,7 @@ const (
 	prunedLog     = "l"
 )
 
-func (t *Tombstone) add(w *Writer) {
+func (t *Tombstone) add(w *Writer, _ *carrier) {
 	put := func(kind, digests string) {
 		for ; len(digests) >= DigestSize; digests = digests[DigestSize:] {
 			w.table(prunedTable).Put(kind+digests[:DigestSize], "")

@@ -59,7 +59,7 @@ func (r *Reader) Rejected() iter.Seq[Rejection] {
 		for key, value := range r.table(rejectedTable).Ascend("", numberKey(0)) {
 			in := wire.NewReader(value)
 			rejection := Rejection{Time: time.Unix(in.Int(), 0).UTC(), Place: in.Text(), Cause: in.Text()}
-			data, err := codec.Unpack([]byte(in.Rest()))
+			data, err := codec.Unpack([]byte(in.Rest()), nil)
 			kv.Must(err, rejectedTable, parseNumber(key))
 			if rejection.Data = []byte(data); !yield(rejection) {
 				return

@@ -3,6 +3,7 @@ package store
 import (
 	"iter"
 	"slices"
+	"strings"
 	"time"
 
 	"runlog/store/internal/kv"
@@ -66,11 +67,15 @@ func (r *Reader) Left(t *Timeline, res Resource) time.Time {
 
 func decodeResource(key, value string) (res catalogued) {
 	in, name := wire.NewReader(value), wire.NewReader(key)
-	var pathIsName, converged, left bool
-	in.Flags(&pathIsName, &converged, &left)
-	res.Type = name.Take(in.UpTo(len(key)))
+	var pathIsName, converged, left, plain bool
+	in.Flags(&pathIsName, &converged, &left, &plain)
+	typeSize, nameSize := plainSizes(key)
+	if !plain {
+		typeSize, nameSize = in.UpTo(len(key)), in.UpTo(len(key))
+	}
+	res.Type = name.Take(typeSize)
 	name.Take(len("["))
-	res.Name = name.Take(in.UpTo(len(key)))
+	res.Name = name.Take(nameSize)
 	name.Take(len("]\x00"))
 	if res.Path = name.Rest(); pathIsName {
 		res.Path = res.Name
@@ -87,11 +92,20 @@ func decodeResource(key, value string) (res catalogued) {
 	return res
 }
 
+// plainSizes returns the lengths of a key's type and name, unless they hold its marks.
+// Without those, neighbours mostly have the same value, which a block stores once.
+func plainSizes(key string) (typeSize, nameSize int) {
+	typeSize = max(0, strings.IndexByte(key, '['))
+	return typeSize, max(0, strings.IndexByte(key, 0)-typeSize-len("[]"))
+}
+
 func (res catalogued) encode() string {
 	var out wire.Writer
-	out.Flags(res.Path == res.Name, !res.Converged.IsZero(), !res.left.IsZero())
-	out.Len(len(res.Type))
-	out.Len(len(res.Name))
+	plain := !strings.ContainsAny(res.Type, "[\x00") && strings.IndexByte(res.Name, 0) < 0
+	if out.Flags(res.Path == res.Name, !res.Converged.IsZero(), !res.left.IsZero(), plain); !plain {
+		out.Len(len(res.Type))
+		out.Len(len(res.Name))
+	}
 	out.Int(res.Seen.Unix())
 	if !res.Converged.IsZero() {
 		out.Int(res.Converged.Unix() - res.Seen.Unix())

@@ -2,6 +2,7 @@ package store
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 )
@@ -26,6 +27,22 @@ func TestLeftIsNeverBeforeTheLastRunThatHadIt(t *testing.T) {
 			}
 			if got := r.Left(r.Timelines()[0], Resource{Type: "service", Name: "s"}); !got.IsZero() {
 				t.Fatalf("one that is in every run left after %v", got)
+			}
+		})
+	}
+}
+
+func TestAResourceMayHoldTheMarksOfItsKey(t *testing.T) {
+	for _, want := range []Resource{{Type: "file", Name: "a[1]", Path: "/p[\x00"}, {Type: "a[b", Name: "c"},
+		{Type: "t", Name: "a]\x00b", Path: "/p"}, {Type: "\x00"}, {}} {
+		m := converge(1)
+		m.Runs[0].Actions = []*Action{{Type: want.Type, Name: want.Name, Path: want.Path, Status: Skipped}}
+		a := Memory()
+		add(t, a, m)
+		view(t, a, func(r *Reader) {
+			got := slices.Collect(r.Resources(r.Timelines()[0]))
+			if len(got) != 1 || got[0].Type != want.Type || got[0].Name != want.Name || got[0].Path != want.Path {
+				t.Errorf("got %q, want %q", got, want)
 			}
 		})
 	}

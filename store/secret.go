@@ -90,7 +90,7 @@ func (r *Reader) eachValue(visit func(name, value string)) {
 // freshItems follows a timeline's lists of one kind.
 type freshItems[T comparable] struct {
 	id     listID
-	before []*cell[T]
+	before list[T]
 }
 
 // of returns the items of a list that the one before lacked.
@@ -99,13 +99,13 @@ func (f *freshItems[T]) of(r *Reader, c itemCodec[T], id listID) (fresh []T) {
 		return nil
 	}
 	items := c.load(r, id)
-	cells, places := c.align(items, f.before)
+	cells, places := c.align(items, &f.before)
 	for i, place := range places {
 		if place < 0 {
 			fresh = append(fresh, items[i])
 		}
 	}
-	f.id, f.before = id, cells
+	f.id, f.before = id, list[T]{cells: cells, items: items}
 	return fresh
 }
 

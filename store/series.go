@@ -15,11 +15,14 @@ type series struct {
 	start, n  int
 }
 
-// carrier is the message that a version of a run came in.
+// carrier is the message that a version of a run, or a record, came in.
 type carrier struct {
 	id     uint32
 	values *codec.Values
 	sum    uint32
+	raw    []byte
+	// searched is how far raw has been searched for copies.
+	searched int
 	// like is the message that it repeats, or nil.
 	like *precedent
 	// finish gives id and values, if the message is still being stored.

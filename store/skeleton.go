@@ -13,6 +13,7 @@ type skeleton struct {
 	*codec.Skeleton
 	base  uint32
 	depth int
+	words *codec.Dictionary // of its chain
 }
 
 func (r *Reader) skeleton(id uint32) *skeleton {
@@ -32,13 +33,16 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 		return base
 	}
 	var text, spare []byte
-	depth := len(chain)
+	s := &skeleton{base: chain[0].base, depth: len(chain)}
 	if cached {
-		text, depth = base.Text, depth+base.depth
+		text, s.depth, s.words = base.Text, s.depth+base.depth, base.words
 		r.cache.skeletons.drop(at) // readers move forwards, as writers do
 	}
 	for i := len(chain) - 1; i >= 0; i-- {
-		delta := r.unpack(skeletonBucket, chain[i].id, chain[i].record)
+		delta := r.unpack(skeletonBucket, chain[i].id, chain[i].record, s.words)
+		if chain[i].base == 0 {
+			s.words = codec.NewDictionary(delta)
+		}
 		if size := codec.PatchedSize(text, delta); cap(spare) < size {
 			spare = make([]byte, 0, size+size/16)
 		}
@@ -48,9 +52,13 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 			spare = nil // the first text is the cache's
 		}
 	}
-	s := &skeleton{codec.NewSkeleton(text), chain[0].base, depth}
-	r.cache.skeletons.put(id, s, cap(text))
+	s.Skeleton = codec.NewSkeleton(text)
+	s.remember(r, id)
 	return s
+}
+
+func (s *skeleton) remember(r *Reader, id uint32) {
+	r.cache.skeletons.put(id, s, cap(s.Text)+s.words.Size())
 }
 
 // packedSkeleton is a new skeleton that is ready to be stored.
@@ -59,19 +67,20 @@ type packedSkeleton struct {
 	packed []byte
 }
 
-// packSkeleton takes s as delta from a base that has some depth, or else whole. It
-// needs no Writer, so another core can do it.
-func packSkeleton(s *codec.Skeleton, delta []byte, baseID uint32, depth int) *packedSkeleton {
-	if depth++; baseID == 0 || depth > maxSkeletonDepth || len(delta) > len(s.Text)/2 {
-		delta, depth, baseID = codec.Delta(nil, s.Text), 1, 0
+// packSkeleton takes s as delta from a base, or else whole. It needs no Writer, so
+// another core can do it.
+func packSkeleton(s *codec.Skeleton, delta []byte, baseID uint32, base *skeleton) *packedSkeleton {
+	if baseID != 0 && base.depth < maxSkeletonDepth && len(delta) <= len(s.Text)/2 {
+		return &packedSkeleton{skeleton{s, baseID, base.depth + 1, base.words}, base.words.Pack(delta)}
 	}
-	return &packedSkeleton{skeleton{s, baseID, depth}, codec.Pack(nil, delta)}
+	delta = codec.Delta(nil, s.Text)
+	return &packedSkeleton{skeleton{s, 0, 1, codec.NewDictionary(string(delta))}, codec.Pack(nil, delta)}
 }
 
 func (w *Writer) addSkeleton(s *packedSkeleton) uint32 {
 	var record wire.Writer
 	record.Uint(uint64(s.base))
 	id := w.appendPacked(skeletonBucket, record, s.packed)
-	w.cache.skeletons.put(id, new(s.skeleton), cap(s.Text))
+	new(s.skeleton).remember(w.Reader, id)
 	return id
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"hash/crc32"
+	"maps"
 	"slices"
 
 	"runlog/store/internal/kv"
@@ -68,8 +69,9 @@ type Statement struct {
 	First, Last int
 }
 
-// editTable: file, old digest, checksum of the value -> the rest of the edit, aside.
-// An edit is logged once, so it is filed by what it leads from and not by its run.
+// editTable: file, old digest, checksum of the value -> an aside, and where in it
+// the rest of the edit starts. An edit is logged once, so it is filed by what it leads
+// from and not by its run.
 const editTable = "edits"
 
 // maxEditSearch bounds the versions of one file that Edits looks at.
@@ -81,7 +83,11 @@ func (r *Reader) Edits(file, from, to string) []*Edit {
 	chains := map[string][]*Edit{from: nil}
 	for queue := []string{from}; len(queue) > 0 && len(chains) < maxEditSearch && chains[to] == nil; queue = queue[1:] {
 		for _, value := range r.table(editTable).Ascend(string(editKey(file, queue[0])), "") {
-			in := wire.NewReader(r.aside(value))
+			place := wire.NewReader(value)
+			in := wire.NewReader(r.aside(place))
+			if place.More() {
+				in.Take(place.UpTo(len(in.Peek())))
+			}
 			e := &Edit{File: file, From: queue[0]}
 			in.Into(&e.To, &e.Withheld, &e.Diff)
 			e.Hunks = readEach(in, readHunk)
@@ -95,14 +101,33 @@ func (r *Reader) Edits(file, from, to string) []*Edit {
 	return chains[to]
 }
 
+// addEdits packs a run's edits together, as each is too short to compress well.
 func (w *Writer) addEdits(edits []*Edit) {
-	for _, e := range edits {
-		var rest wire.Writer
-		rest.Text(e.To, e.Withheld, e.Diff)
-		writeEach(&rest, e.Hunks, writeHunk)
-		key := editKey(e.File, e.From)
-		key.Uint32(crc32.ChecksumIEEE(rest))
-		w.putAside(editTable, string(key), rest)
+	const enough = 16 << 10 // to unpack for the sake of one
+	for len(edits) > 0 {
+		var batch wire.Writer
+		starts := map[string]int{}
+		for ; len(edits) > 0 && len(batch) < enough; edits = edits[1:] {
+			e, start := edits[0], len(batch)
+			batch.Text(e.To, e.Withheld, e.Diff)
+			writeEach(&batch, e.Hunks, writeHunk)
+			key := editKey(e.File, e.From)
+			key.Uint32(crc32.ChecksumIEEE(batch[start:]))
+			if _, known := w.table(editTable).Get(string(key)); known {
+				batch = batch[:start]
+			} else {
+				starts[string(key)] = start
+			}
+		}
+		if len(batch) == 0 {
+			return
+		}
+		number := w.putAside(batch)
+		for _, key := range slices.Sorted(maps.Keys(starts)) {
+			place := slices.Clip(number)
+			place.Len(starts[key])
+			w.table(editTable).Put(key, string(place))
+		}
 	}
 }
 

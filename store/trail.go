@@ -75,7 +75,7 @@ func (w *Writer) addTrail(runID string, trail []Reason) {
 	}
 }
 
-func (n *Note) add(w *Writer) {
+func (n *Note) add(w *Writer, _ *carrier) {
 	key := wire.Writer(binary.BigEndian.AppendUint64([]byte(idKey(n.RunID)+notePart), uint64(n.Nanos)))
 	writeTrail(&key, []Reason{n.Reason})
 	w.table(trailTable).Put(string(key), "")

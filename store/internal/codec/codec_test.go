@@ -40,7 +40,7 @@ func roundTrip(t *testing.T, before, next []byte) (stored int) {
 		}
 		packed, encoded := Pack(nil, Delta(first.Text, s.Text)), values.Append(nil, against)
 		stored = len(encoded)
-		delta, err := Unpack(packed)
+		delta, err := Unpack(packed, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

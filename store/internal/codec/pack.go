@@ -17,27 +17,37 @@ import (
 // exhaust memory. It is well above the largest message that ingest accepts.
 const MaxSize = 1 << 28
 
-// The first byte of a packed value.
+// The first byte of a packed value. The store gives its own meaning to those between.
 const (
-	stored = iota
-	compressed
+	stored     = 0
+	compressed = 1
+	primed     = 5 // compressed with a Dictionary
 )
 
 // worthCompressing is the size below which zstd's framing eats the gain.
 const worthCompressing = 128
 
-// The options are constant and valid, so neither constructor can fail.
+// The options are constant and valid, so no constructor can fail.
 var (
-	encoder = sync.OnceValue(func() *zstd.Encoder {
-		e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
-			zstd.WithWindowSize(1<<19), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true))
-		return e
-	})
-	decoder = sync.OnceValue(func() *zstd.Decoder {
+	encoder = sync.OnceValue(func() *zstd.Encoder { return newEncoder(zstd.SpeedFastest) })
+	decoder = sync.OnceValue(func() *primedDecoder {
 		d, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(MaxSize))
-		return d
+		return &primedDecoder{Decoder: d}
 	})
 )
+
+func newEncoder(level zstd.EncoderLevel) *zstd.Encoder {
+	e, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(level), zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
+		zstd.WithWindowSize(1<<19), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true))
+	return e
+}
+
+// primedDecoder knows the dictionary that was needed last.
+type primedDecoder struct {
+	sync.Mutex
+	*zstd.Decoder
+	dictionary *Dictionary
+}
 
 // Pack appends data to dst, compressed if that makes it smaller.
 func Pack(dst, data []byte) []byte {
@@ -49,15 +59,24 @@ func Pack(dst, data []byte) []byte {
 	return append(append(dst, stored), data...)
 }
 
-// Unpack reverses Pack.
-func Unpack(packed []byte) (string, error) {
+// Unpack reverses Pack, and that of d.
+func Unpack(packed []byte, d *Dictionary) (string, error) {
 	switch {
-	case len(packed) == 0 || packed[0] > compressed:
-		return "", wire.ErrMalformed
-	case packed[0] == stored:
+	case len(packed) > 0 && packed[0] == stored:
 		return string(packed[1:]), nil
+	case len(packed) == 0 || packed[0] != compressed && (packed[0] != primed || d == nil):
+		return "", wire.ErrMalformed
+	}
+	z := decoder()
+	z.Lock()
+	defer z.Unlock()
+	if packed[0] == primed && z.dictionary != d {
+		if err := z.ResetWithOptions(nil, zstd.WithDecoderDictRaw(dictionaryID, d.bytes())); err != nil {
+			return "", err
+		}
+		z.dictionary = d
 	}
 	// Nothing else has the decoder's output, and a copy would be fresh memory.
-	data, err := decoder().DecodeAll(packed[1:], nil)
+	data, err := z.DecodeAll(packed[1:], nil)
 	return unsafe.String(unsafe.SliceData(data), len(data)), err
 }

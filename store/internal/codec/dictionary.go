@@ -20,8 +20,8 @@ type Dictionary struct {
 const (
 	// A shorter dictionary is not worth an encoder, and a longer one outgrows its tables.
 	leastDictionary, maxDictionary = 2 << 10, 256 << 10
-	// dictionaryID is what a frame calls its dictionary.
-	dictionaryID = 1
+	// noID is the only id with which zstd's own library takes raw words.
+	noID = 0
 	// Data gains from a dictionary if it has a size between these.
 	leastPrimed, mostPrimed = 48, 128 << 10
 	// maxPrimed is enough encoders for the chains of one node.
@@ -60,7 +60,7 @@ func (d *Dictionary) Pack(data []byte) []byte {
 	if e.dictionary == d {
 		e.Reset(out)
 	} else {
-		_ = e.ResetWithOptions(out, zstd.WithEncoderDictRaw(dictionaryID, d.bytes()))
+		_ = e.ResetWithOptions(out, zstd.WithEncoderDictRaw(noID, d.bytes()))
 		e.dictionary = d
 	}
 	_, _ = e.Write(data)
@@ -90,7 +90,7 @@ func takeEncoder(d *Dictionary) *primedEncoder {
 	defer idle.Unlock()
 	i, again := slices.IndexFunc(idle.all, func(e *primedEncoder) bool { return e.dictionary == d }), d.used
 	if d.used = true; i < 0 && (len(idle.all) == 0 || again && len(idle.all) < maxPrimed) {
-		return &primedEncoder{Encoder: newEncoder(zstd.SpeedFastest)}
+		return &primedEncoder{Encoder: newEncoder()}
 	}
 	i = max(i, 0)
 	e := idle.all[i]
@@ -102,4 +102,21 @@ func (e *primedEncoder) release() {
 	idleEncoders.Lock()
 	defer idleEncoders.Unlock()
 	idleEncoders.all = append(idleEncoders.all, e)
+}
+
+// primedDecoder has the dictionary that was needed last, which may be nil.
+type primedDecoder struct {
+	sync.Mutex
+	*zstd.Decoder
+	dictionary *Dictionary
+}
+
+func (z *primedDecoder) prime(d *Dictionary) error {
+	if d == z.dictionary {
+		return nil
+	}
+	if z.dictionary = d; d == nil {
+		return z.ResetWithOptions(nil, zstd.WithDecoderDictDelete())
+	}
+	return z.ResetWithOptions(nil, zstd.WithDecoderDictRaw(noID, d.bytes()))
 }

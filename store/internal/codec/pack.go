@@ -29,24 +29,19 @@ const worthCompressing = 128
 
 // The options are constant and valid, so no constructor can fail.
 var (
-	encoder = sync.OnceValue(func() *zstd.Encoder { return newEncoder(zstd.SpeedFastest) })
+	encoder = sync.OnceValue(newEncoder)
 	decoder = sync.OnceValue(func() *primedDecoder {
 		d, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(MaxSize))
 		return &primedDecoder{Decoder: d}
 	})
 )
 
-func newEncoder(level zstd.EncoderLevel) *zstd.Encoder {
-	e, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(level), zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
+// newEncoder takes the fastest level. The next saves 2% of a short log's archive, and
+// adds 5% to its ingest.
+func newEncoder() *zstd.Encoder {
+	e, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
 		zstd.WithWindowSize(1<<19), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true))
 	return e
-}
-
-// primedDecoder knows the dictionary that was needed last.
-type primedDecoder struct {
-	sync.Mutex
-	*zstd.Decoder
-	dictionary *Dictionary
 }
 
 // Pack appends data to dst, compressed if that makes it smaller.
@@ -70,11 +65,11 @@ func Unpack(packed []byte, d *Dictionary) (string, error) {
 	z := decoder()
 	z.Lock()
 	defer z.Unlock()
-	if packed[0] == primed && z.dictionary != d {
-		if err := z.ResetWithOptions(nil, zstd.WithDecoderDictRaw(dictionaryID, d.bytes())); err != nil {
-			return "", err
-		}
-		z.dictionary = d
+	if packed[0] == compressed {
+		d = nil // which is quicker
+	}
+	if err := z.prime(d); err != nil {
+		return "", err
 	}
 	// Nothing else has the decoder's output, and a copy would be fresh memory.
 	data, err := z.DecodeAll(packed[1:], nil)

@@ -33,7 +33,9 @@ func (it item) isBlank() bool {
 
 const (
 	// queueLength lets each side carry on while the other meets a changed run.
-	queueLength = 16
+	queueLength = 64
+	// maxBuffers is how many of those may be large. More fall out of the processor's cache.
+	maxBuffers = 5
 	// maxCopied is the size from which a message is lent rather than copied,
 	// which keeps the queue's memory small.
 	maxCopied = 1 << 20
@@ -49,7 +51,11 @@ type queue struct {
 }
 
 func newQueue() *queue {
-	return &queue{items: make(chan item, queueLength), buffers: make(chan []byte, queueLength+2)}
+	q := &queue{items: make(chan item, queueLength), buffers: make(chan []byte, maxBuffers)}
+	for range maxBuffers {
+		q.buffers <- nil
+	}
+	return q
 }
 
 // send returns once the item no longer depends on the reader's buffer.
@@ -64,7 +70,8 @@ func (q *queue) send(ctx context.Context, it item) error {
 		var buffer []byte
 		select {
 		case buffer = <-q.buffers:
-		default:
+		case <-ctx.Done():
+			return ctx.Err()
 		}
 		if cap(buffer) < len(m.Raw) {
 			// One size suits all of a sender's messages, and memory that is not touched is free.
@@ -92,9 +99,6 @@ func (q *queue) release(it item) {
 	case it.taken != nil:
 		close(it.taken)
 	case it.message != nil && len(it.message.Raw) > smallMessage:
-		select {
-		case q.buffers <- it.message.Raw:
-		default:
-		}
+		q.buffers <- it.message.Raw
 	}
 }

@@ -3,6 +3,7 @@ package store
 import (
 	"bytes"
 	"hash/crc32"
+	"runtime"
 	"time"
 
 	"runlog/store/internal/codec"
@@ -149,6 +150,7 @@ func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) f
 	switch {
 	case !matches && len(raw) >= worthSharing:
 		w.cutting.Go(cut)
+		runtime.Gosched() // the cut takes longer than the lists, so it is these that wait for a core
 	case !matches:
 		cut()
 	case s.referrers == maxReferrers && values.Fits(reference):

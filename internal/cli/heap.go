@@ -13,9 +13,9 @@ const (
 	queryGC, ingestGC = 100, 50
 	// A small heap may grow by this much, or the collector would run all the time.
 	leastGrowth = 12 << 20
-	// firstGC puts the first collection at 28 MiB, in place of Go's 4. Most calls end
+	// firstGC puts the first collection at 40 MiB, in place of Go's 4. Most calls end
 	// before that, and one collection would add a third to their time.
-	firstGC = 700
+	firstGC = 1000
 	// mostGC bounds the later ones, as Go lets any heap reach 4 MiB for each 100.
 	mostGC = 400
 )

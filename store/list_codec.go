@@ -3,6 +3,7 @@ package store
 import (
 	"slices"
 
+	"runlog/internal/sorts"
 	"runlog/store/internal/codec"
 	"runlog/store/internal/wire"
 )
@@ -108,7 +109,7 @@ func dropped[T comparable](out wire.Writer, base []*cell[T], steps []step) wire.
 	byStart := func(a, b step) int { return a.start - b.start }
 	if !slices.IsSortedFunc(steps, byStart) {
 		steps = slices.Clone(steps)
-		slices.SortFunc(steps, byStart)
+		sorts.By(steps, byStart)
 	}
 	each := func(yield func(*cell[T])) {
 		from := 0

@@ -2,8 +2,9 @@ package secret
 
 import (
 	"path"
-	"slices"
 	"strings"
+
+	"runlog/internal/sorts"
 )
 
 // scanner finds secrets by their names and by the table of shapes, in the lines
@@ -92,7 +93,7 @@ func (s *scanner) read(l line) {
 		}
 	}
 	s.spans, s.pair.earlier = append(s.spans, s.pair.earlier...), nil
-	slices.SortFunc(m.harmless, func(a, b span) int { return a.from - b.from })
+	sorts.By(m.harmless, func(a, b span) int { return a.from - b.from })
 	s.add(l, without(named, m.harmless)...)
 	s.add(l, m.secrets...)
 	s.continued = m.continued

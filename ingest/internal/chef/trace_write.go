@@ -1,13 +1,13 @@
 package chef
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
 
 	"runlog/ingest/internal/budget"
 	"runlog/ingest/internal/jsontext"
+	"runlog/internal/sorts"
 	"runlog/store"
 )
 
@@ -71,7 +71,7 @@ func readLeaves(path string, tree gjson.Result, b *budget.Budget) []store.Leaf {
 		return nil
 	}
 	leaves := appendLeaves(nil, jsontext.NewWalker([]byte(tree.Raw)), path, b)
-	slices.SortStableFunc(leaves, func(a, b store.Leaf) int { return strings.Compare(a.Path, b.Path) })
+	sorts.Stable(leaves, func(a, b store.Leaf) int { return strings.Compare(a.Path, b.Path) })
 	return leaves
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"runlog/internal/sorts"
 	"runlog/store"
 )
 
@@ -84,7 +85,9 @@ func (k Known) Changes(since, until time.Time) iter.Seq[Sighting] {
 		}
 	}
 	if k.Machine.Tool == store.Ganeti {
-		return slices.Values(slices.SortedFunc(byRun, LaterFirst))
+		all := slices.Collect(byRun)
+		sorts.By(all, LaterFirst)
+		return slices.Values(all)
 	}
 	return byRun
 }

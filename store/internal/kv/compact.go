@@ -6,6 +6,8 @@ import (
 	"maps"
 	"os"
 	"slices"
+
+	"runlog/internal/sorts"
 )
 
 // maxCompacted is the size up to which the few free pages that commits leave
@@ -55,7 +57,9 @@ func (d *Draft) compact(restamp func(*Tx)) error {
 	}
 	order := func(a, b address) int { return cmp.Or(cmp.Compare(a.bucket, b.bucket), cmp.Compare(a.id, b.id)) }
 	return (&File{d.Path, func(tx *Tx) {
-		for _, at := range slices.SortedFunc(maps.Keys(m.values), order) {
+		addresses := slices.Collect(maps.Keys(m.values))
+		sorts.By(addresses, order)
+		for _, at := range addresses {
 			stored := m.values[at]
 			tx.Put(at.bucket, at.id, stored[:len(stored)-sumSize])
 		}

@@ -11,8 +11,9 @@ type cache struct {
 	identity, serial uint64
 	lists            bounded[any] // *list[T]
 	skeletons        bounded[*skeleton]
-	values           bounded[*codec.Values] // of messages that others refer to
-	copiers          bounded[[]byte]        // messages that hold copies
+	words            bounded[*codec.Dictionary] // by the first skeleton of a chain
+	values           bounded[*codec.Values]     // of messages that others refer to
+	copiers          bounded[[]byte]            // messages that hold copies
 	patcher          patcher
 	in               wire.Reader // room for decoding an item
 }
@@ -25,7 +26,7 @@ func (c *cache) validFor(identity, serial uint64) *cache {
 	if c == nil || c.identity != identity || serial < c.serial {
 		c = &cache{identity: identity}
 		c.lists.limit, c.skeletons.limit, c.values.limit = readerLists, 64<<20, 2<<20
-		c.copiers.limit = 4 * maxCopier
+		c.words.limit, c.copiers.limit = 8<<20, 4*maxCopier
 		c.lists.least = 16 // a question goes back and forth among a few runs
 	}
 	c.serial = serial

@@ -143,9 +143,13 @@ func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) f
 		base, values, matches = w.match(s, raw)
 	}
 	var next *packedSkeleton
+	var words *codec.Dictionary
+	if !matches {
+		words = w.words(base.first)
+	}
 	cut := func() {
 		made, its, delta := s.learner.Cut(raw, base.Skeleton)
-		next, values = packSkeleton(made, delta, s.skeleton, base), its
+		next, values = packSkeleton(made, delta, s.skeleton, base, words), its
 	}
 	switch {
 	case !matches && len(raw) >= worthSharing:
@@ -155,7 +159,7 @@ func (w *Writer) fit(s *stream, raw []byte, own bool, reference *codec.Values) f
 		cut()
 	case s.referrers == maxReferrers && values.Fits(reference):
 		if settled, fewer := base.Settle(raw, values, reference); settled != nil {
-			next, values = packSkeleton(settled, codec.Delta(base.Text, settled.Text), s.skeleton, base), fewer
+			next, values = packSkeleton(settled, codec.Delta(base.Text, settled.Text), s.skeleton, base, w.words(base.first)), fewer
 		}
 	}
 	return func() *codec.Values {

@@ -11,9 +11,9 @@ const maxSkeletonDepth = 64
 
 type skeleton struct {
 	*codec.Skeleton
-	base  uint32
-	depth int
-	words *codec.Dictionary // of its chain
+	// first starts its chain.
+	base, first uint32
+	depth       int
 }
 
 func (r *Reader) skeleton(id uint32) *skeleton {
@@ -33,15 +33,16 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 		return base
 	}
 	var text, spare []byte
-	s := &skeleton{base: chain[0].base, depth: len(chain)}
+	s := &skeleton{base: chain[0].base, first: chain[len(chain)-1].id, depth: len(chain)}
+	var words *codec.Dictionary
 	if cached {
-		text, s.depth, s.words = base.Text, s.depth+base.depth, base.words
+		text, s.depth, s.first, words = base.Text, s.depth+base.depth, base.first, r.words(base.first)
 		r.cache.skeletons.drop(at) // readers move forwards, as writers do
 	}
 	for i := len(chain) - 1; i >= 0; i-- {
-		delta := r.unpack(skeletonBucket, chain[i].id, chain[i].record, s.words)
+		delta := r.unpack(skeletonBucket, chain[i].id, chain[i].record, words)
 		if chain[i].base == 0 {
-			s.words = codec.NewDictionary(delta)
+			words = r.keepWords(s.first, delta)
 		}
 		if size := codec.PatchedSize(text, delta); cap(spare) < size {
 			spare = make([]byte, 0, size+size/16)
@@ -53,34 +54,55 @@ func (r *Reader) skeleton(id uint32) *skeleton {
 		}
 	}
 	s.Skeleton = codec.NewSkeleton(text)
-	s.remember(r, id)
+	r.cache.skeletons.put(id, s, cap(text))
 	return s
 }
 
-func (s *skeleton) remember(r *Reader, id uint32) {
-	r.cache.skeletons.put(id, s, cap(s.Text)+s.words.Size())
+// words returns the dictionary of the chain that a skeleton starts. It is cached apart
+// from the skeletons, as the nodes of a fleet share few chains.
+func (r *Reader) words(first uint32) *codec.Dictionary {
+	if words, cached := r.cache.words.get(first); cached || first == 0 {
+		return words
+	}
+	record := wire.NewReader(r.tx.Get(skeletonBucket, first))
+	record.UpTo(0)
+	return r.keepWords(first, r.unpack(skeletonBucket, first, record, nil))
+}
+
+// keepWords is words, for a caller that has that skeleton's delta.
+func (r *Reader) keepWords(first uint32, delta string) *codec.Dictionary {
+	words, cached := r.cache.words.get(first)
+	if !cached {
+		words = codec.NewDictionary(delta)
+		r.cache.words.put(first, words, 64+words.Size())
+	}
+	return words
 }
 
 // packedSkeleton is a new skeleton that is ready to be stored.
 type packedSkeleton struct {
 	skeleton
-	packed []byte
+	delta, packed []byte
 }
 
-// packSkeleton takes s as delta from a base, or else whole. It needs no Writer, so
-// another core can do it.
-func packSkeleton(s *codec.Skeleton, delta []byte, baseID uint32, base *skeleton) *packedSkeleton {
+// packSkeleton takes s as delta from a base whose chain has those words, or else whole.
+// It needs no Writer, so another core can do it.
+func packSkeleton(s *codec.Skeleton, delta []byte, baseID uint32, base *skeleton, words *codec.Dictionary) *packedSkeleton {
 	if baseID != 0 && base.depth < maxSkeletonDepth && len(delta) <= len(s.Text)/2 {
-		return &packedSkeleton{skeleton{s, baseID, base.depth + 1, base.words}, base.words.Pack(delta)}
+		return &packedSkeleton{skeleton{s, baseID, base.first, base.depth + 1}, delta, words.Pack(delta)}
 	}
 	delta = codec.Delta(nil, s.Text)
-	return &packedSkeleton{skeleton{s, 0, 1, codec.NewDictionary(string(delta))}, codec.Pack(nil, delta)}
+	return &packedSkeleton{skeleton{Skeleton: s, depth: 1}, delta, codec.Pack(nil, delta)}
 }
 
 func (w *Writer) addSkeleton(s *packedSkeleton) uint32 {
 	var record wire.Writer
 	record.Uint(uint64(s.base))
 	id := w.appendPacked(skeletonBucket, record, s.packed)
-	new(s.skeleton).remember(w.Reader, id)
+	if s.base == 0 {
+		s.first = id
+		w.keepWords(id, string(s.delta))
+	}
+	w.cache.skeletons.put(id, new(s.skeleton), cap(s.Text))
 	return id
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"reflect"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -67,6 +68,21 @@ func TestAVersionOrAParentThatMovesIsReadAsIfAfresh(t *testing.T) {
 			trace := strings.Replace(converge(`"actions":[`+step+`,`+step+`,{"resource":"c[d]"}]`), "run_converge", "runlog_run", 1)
 			sameAsFresh(t, r, []byte(trace))
 		}
+	}
+}
+
+func TestAReaderRemembersOnlySoManyLargeNodes(t *testing.T) {
+	const size = maxRemembered / 10
+	r, most := new(Reader), 0
+	for n := range 60 {
+		line := converge(`"entity_uuid":"` + strconv.Itoa(n/2) + `","more":"` + strings.Repeat("x", size) + `"`)
+		if _, err := r.Read([]byte(line), nil); err != nil {
+			t.Fatal(err)
+		}
+		most = max(most, len(r.byNode))
+	}
+	if most != 10 {
+		t.Errorf("it remembered up to %d nodes, want 10", most)
 	}
 }
 

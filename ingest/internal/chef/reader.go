@@ -24,13 +24,16 @@ var ErrForeign = errors.New("not a Chef message")
 
 // Reader reads one message after another. Its zero value is ready.
 type Reader struct {
-	last     *memory
-	byNode   map[string]*memory // by entity_uuid, which Chef writes early in a message
-	stencils stencils
+	last   *memory
+	byNode map[string]*memory // by entity_uuid, which Chef writes early in a message
+	// remembered is the sum of their sizes.
+	remembered int
+	stencils   stencils
 }
 
-// maxNodes bounds how many nodes' last messages a Reader keeps.
-const maxNodes = 128
+// These bound how many nodes' last messages a Reader keeps, and how long those may be in
+// all. What it makes of them takes several times as much.
+const maxNodes, maxRemembered = 128, 8 << 20
 
 // memory is what was made of a run_converge and of a runlog_run. It never changes afterwards.
 type memory struct {
@@ -39,6 +42,7 @@ type memory struct {
 	resources []*resource
 	inputs    inputMemory
 	runList   runListMemory
+	size      int // of its messages, roughly
 }
 
 // document is a message while it is read.
@@ -120,10 +124,15 @@ func (d *document) read(byNode map[string]*memory) (*store.Message, error) {
 }
 
 func (r *Reader) remember(d *document, kept memory) {
-	if r.byNode == nil || len(r.byNode) > maxNodes {
-		r.byNode = map[string]*memory{}
+	node := d.fields["entity_uuid"].Str
+	if old := r.byNode[node]; old != nil {
+		r.remembered -= old.size
 	}
-	r.last, r.byNode[d.fields["entity_uuid"].Str] = &kept, &kept
+	if r.byNode == nil || len(r.byNode) > maxNodes || r.remembered > maxRemembered {
+		r.byNode, r.remembered = map[string]*memory{}, 0
+	}
+	kept.size = max(kept.size, len(d.walker.Data))
+	r.last, r.byNode[node], r.remembered = &kept, &kept, r.remembered+kept.size
 }
 
 func (d *document) text(field string) string { return jsontext.String(d.fields[field]) }

@@ -2,9 +2,10 @@ package ingest
 
 import (
 	"bytes"
-	"encoding/json"
 	"slices"
 	"strings"
+
+	"runlog/internal/quote"
 )
 
 // secretSearch finds any of many values in one pass over a message.
@@ -39,11 +40,8 @@ func newSecretSearch(values []string) *secretSearch {
 func spellings(value string) [][]byte {
 	all := [][]byte{[]byte(value)}
 	for _, html := range [...]bool{false, true} {
-		var quoted bytes.Buffer
-		encoder := json.NewEncoder(&quoted)
-		encoder.SetEscapeHTML(html)
-		_ = encoder.Encode(value) // a string cannot fail
-		all = append(all, quoted.Bytes()[1:quoted.Len()-len("\"\n")])
+		quoted := quote.JSON(value, html)
+		all = append(all, []byte(quoted[1:len(quoted)-1]))
 	}
 	return slices.CompactFunc(all, bytes.Equal)
 }

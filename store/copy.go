@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"unicode/utf8"
 
+	"runlog/internal/quote"
 	"runlog/store/internal/kv"
 	"runlog/store/internal/wire"
 )
@@ -49,11 +50,7 @@ func (c *carrier) find(text string) wire.Writer {
 	if len(c.raw) > maxCopier || !utf8.ValidString(text) {
 		return nil
 	}
-	var line bytes.Buffer
-	e := json.NewEncoder(&line)
-	e.SetEscapeHTML(false)
-	_ = e.Encode(text) // a string always encodes
-	quoted := bytes.TrimSuffix(line.Bytes(), []byte("\n"))
+	quoted := []byte(quote.JSON(text, false))
 	at := bytes.Index(c.raw[c.searched:], quoted)
 	if at < 0 {
 		c.searched = len(c.raw)

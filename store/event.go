@@ -53,10 +53,10 @@ func eventKey(t time.Time, identity [12]byte) string {
 
 // add lists an event once however many captures have it, and with a time if any
 // of them gives one.
-func (e *Event) add(w *Writer, _ *carrier) {
+func (e *Event) add(w *Writer, from *carrier) {
 	events, index := w.table(eventTable), w.table(eventIndexTable)
 	stored := *e
-	stored.message = w.root.lastIDs[messageBucket]
+	stored.message = from.id
 	w.addSecrets("", string(w.Payload(&stored)))
 	timed := timedEvent + string(e.Identity[:])
 	if !e.Time.IsZero() {

@@ -36,8 +36,8 @@ const (
 
 func groupKey(name string) string { return strings.ReplaceAll(name, "\x00", "\ufffd") + "\x00" }
 
-func (p *Piece) add(w *Writer, _ *carrier) {
-	w.table(pieceTable).Put(groupKey(p.Group)+numberKey(w.root.lastIDs[messageBucket]), "")
+func (p *Piece) add(w *Writer, from *carrier) {
+	w.table(pieceTable).Put(groupKey(p.Group)+numberKey(from.id), "")
 	w.table(staleTable).Put(p.Group, "")
 }
 

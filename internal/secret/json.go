@@ -2,10 +2,11 @@ package secret
 
 import (
 	"bytes"
-	"encoding/json"
 	"strings"
 
 	"github.com/tidwall/gjson"
+
+	"runlog/internal/quote"
 )
 
 // maxDepth bounds the walk of a value. Anything deeper is treated as one text.
@@ -251,14 +252,5 @@ func (w *jsonMasker) write(s, masked, raw string) {
 
 func (w *jsonMasker) replace(s string) {
 	w.changed = true
-	w.out.WriteString(quote(s, false))
-}
-
-// quote writes s as a JSON string.
-func quote(s string, escapeHTML bool) string {
-	var b strings.Builder
-	enc := json.NewEncoder(&b)
-	enc.SetEscapeHTML(escapeHTML)
-	_ = enc.Encode(s) // a string always encodes, and a Builder takes every write
-	return strings.TrimSuffix(b.String(), "\n")
+	w.out.WriteString(quote.JSON(s, false))
 }

@@ -3,6 +3,8 @@ package secret
 import (
 	"net/url"
 	"strings"
+
+	"runlog/internal/quote"
 )
 
 // spellings gives add a value as it is, and as JSON, Ruby, SQL, a shell, XML or a URL would escape it.
@@ -20,7 +22,7 @@ func spellings(s string, add func(string)) {
 	}
 	add(strings.ReplaceAll(url.QueryEscape(s), "+", "%20"))
 	for _, escapeHTML := range []bool{false, true} {
-		q := quote(s, escapeHTML)
+		q := quote.JSON(s, escapeHTML)
 		add(q[1 : len(q)-1])
 		add(strings.NewReplacer("#{", `\#{`, "#$", `\#$`, "#@", `\#@`).Replace(q[1 : len(q)-1]))
 	}

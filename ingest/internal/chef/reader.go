@@ -24,11 +24,9 @@ var ErrForeign = errors.New("not a Chef message")
 
 // Reader reads one message after another. Its zero value is ready.
 type Reader struct {
-	last   *memory
-	byNode map[string]*memory // by entity_uuid, which Chef writes early in a message
-	// remembered is the sum of their sizes.
-	remembered int
-	stencils   stencils
+	last     *memory
+	byNode   map[string]*memory // by entity_uuid, which Chef writes early in a message
+	stencils stencils
 }
 
 // These bound how many nodes' last messages a Reader keeps, and how long those may be in
@@ -124,15 +122,17 @@ func (d *document) read(byNode map[string]*memory) (*store.Message, error) {
 }
 
 func (r *Reader) remember(d *document, kept memory) {
-	node := d.fields["entity_uuid"].Str
-	if old := r.byNode[node]; old != nil {
-		r.remembered -= old.size
+	node, others := d.fields["entity_uuid"].Str, 0
+	for name, m := range r.byNode {
+		if name != node {
+			others += m.size
+		}
 	}
-	if r.byNode == nil || len(r.byNode) > maxNodes || r.remembered > maxRemembered {
-		r.byNode, r.remembered = map[string]*memory{}, 0
+	if r.byNode == nil || len(r.byNode) > maxNodes || others > maxRemembered {
+		r.byNode = map[string]*memory{}
 	}
 	kept.size = max(kept.size, len(d.walker.Data))
-	r.last, r.byNode[node], r.remembered = &kept, &kept, r.remembered+kept.size
+	r.last, r.byNode[node] = &kept, &kept
 }
 
 func (d *document) text(field string) string { return jsontext.String(d.fields[field]) }

@@ -87,7 +87,7 @@ func appendLeaves(leaves []store.Leaf, w *jsontext.Walker, path string, b *budge
 	w.Object(func(key []byte) {
 		switch name := string(key); {
 		case name == digestKey:
-			own.Digest = jsontext.String(w.Value())
+			own.Digest = w.Text()
 		case name == lazyKey:
 			own.Lazy = true
 			w.Array(func() { own.Value = readValue(w) })

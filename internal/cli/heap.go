@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"runtime/debug"
 	"sync"
+
+	"runlog/internal/hugepage"
 )
 
 const (
@@ -27,6 +29,7 @@ func paceCollector(percent int) {
 	pacing.Do(func() {
 		if os.Getenv("GOGC") == "" {
 			pace(firstGC, percent)
+			hugepage.Use()
 		}
 	})
 }

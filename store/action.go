@@ -104,8 +104,9 @@ func writeAction(w *wire.Writer, a *Action) {
 	writeTrail(w, a.Trail)
 }
 
-func readAction(r *wire.Reader) *Action {
-	a := &Action{Status: ActionStatus(r.UpTo(int(Unprocessed)))}
+func readAction(r *decoder) *Action {
+	a := &r.actions.take(1)[0]
+	a.Status = ActionStatus(r.UpTo(int(Unprocessed)))
 	var pathIsName, modified bool
 	r.Flags(&pathIsName, &a.IgnoreFailure, &a.Interrupted, &a.Rehearsal, &modified, &a.Wrote)
 	r.Into(&a.Type, &a.Name, &a.Path, &a.Command, &a.Action, &a.Cookbook, &a.Version, &a.Recipe, &a.Guard, &a.Error, &a.Diff)
@@ -115,11 +116,11 @@ func readAction(r *wire.Reader) *Action {
 	if modified {
 		a.Modified = time.Unix(r.Int(), 0).UTC()
 	}
-	properties := make([]Property, r.Len())
+	properties := r.properties.take(r.Len())
 	before := r.UpTo(len(properties))
 	for i := range properties {
 		properties[i] = Property{r.Text(), r.Text()}
 	}
-	a.Before, a.After, a.Trail = properties[:before:before], properties[before:], readTrail(r)
+	a.Before, a.After, a.Trail = properties[:before:before], properties[before:], readTrail(&r.Reader)
 	return a
 }

@@ -1,9 +1,6 @@
 package store
 
-import (
-	"runlog/store/internal/codec"
-	"runlog/store/internal/wire"
-)
+import "runlog/store/internal/codec"
 
 // cache keeps decoded values between transactions. A numbered value never
 // changes, so it stays right for as long as the file is the same one.
@@ -15,7 +12,7 @@ type cache struct {
 	values           bounded[*codec.Values]     // of messages that others refer to
 	copiers          bounded[[]byte]            // messages that hold copies
 	patcher          patcher
-	in               wire.Reader // room for decoding an item
+	decoder          decoder
 }
 
 // The room for lists. A question about every file goes over a year's changes twice,

@@ -168,13 +168,13 @@ func writeInput(w *wire.Writer, in *Input) {
 	w.Text(in.Name, in.Value, in.Level, in.Quoted)
 }
 
-func readInput(r *wire.Reader) *Input {
+func readInput(r *decoder) *Input {
 	kind := r.Uint()
 	if kind&^quotedFlag >= uint64(inputKinds) {
 		r.Fail()
 	}
-	in := &Input{Kind: InputKind(kind &^ quotedFlag)}
-	r.Into(&in.Name, &in.Value, &in.Level)
+	in := &r.inputs.take(1)[0]
+	in.Kind, in.Name, in.Value, in.Level = InputKind(kind&^quotedFlag), r.Text(), r.Text(), r.Text()
 	if kind&quotedFlag != 0 {
 		in.Quoted = r.Text()
 	}

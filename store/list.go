@@ -40,10 +40,10 @@ type cell[T comparable] struct {
 // itemCodec stores one kind of item.
 type itemCodec[T comparable] struct {
 	write func(*wire.Writer, T)
-	read  func(*wire.Reader) T
+	read  func(*decoder) T
 }
 
-var texts = itemCodec[string]{func(w *wire.Writer, s string) { w.Text(s) }, (*wire.Reader).Text}
+var texts = itemCodec[string]{func(w *wire.Writer, s string) { w.Text(s) }, (*decoder).Text}
 
 // load returns the items of a list.
 func (c itemCodec[T]) load(r *Reader, id listID) []T {
@@ -64,8 +64,7 @@ func (c itemCodec[T]) load(r *Reader, id listID) []T {
 // item decodes a cell of a list, unless that has been done.
 func (c itemCodec[T]) item(r *Reader, cell *cell[T], id listID) T {
 	if !cell.decoded {
-		in := &r.cache.in
-		*in = *wire.NewReader(cell.text)
+		in := r.cache.decoder.on(cell.text)
 		cell.item = c.read(in)
 		kv.Must(in.Err(), listBucket, uint32(id))
 		cell.decoded = true
@@ -95,13 +94,13 @@ func (c itemCodec[T]) list(r *Reader, id listID) *list[T] {
 		base := l
 		l = &list[T]{base: link.base, generation: base.generation + link.span, words: base.words}
 		patched := link.record.Skip(patchedList)
-		in := wire.NewReader(r.unpack(listBucket, uint32(link.id), link.record, l.words))
+		in := r.cache.decoder.on(r.unpack(listBucket, uint32(link.id), link.record, l.words))
 		added := len(in.Peek())
 		if l.base == 0 {
 			l.words = codec.NewDictionary(in.Peek())
 		}
 		if patched {
-			l.cells, added = readCells(in, base.cells, &r.cache.patcher)
+			l.cells, added = readCells(&in.Reader, base.cells, &r.cache.patcher)
 		} else {
 			l.cells = c.readFormat1Cells(in, base.cells)
 		}

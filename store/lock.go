@@ -92,7 +92,7 @@ func (l *Lock) encode() []byte {
 }
 
 func decodeLock(value string) *Lock {
-	in := wire.NewReader(value)
+	in := new(decoder).on(value)
 	l := &Lock{Name: in.Text(), Revision: in.Text()}
 	for range in.Len() {
 		l.Includes = append(l.Includes, LockInclude{in.Text(), in.Text()})

@@ -26,7 +26,7 @@ func TestQuotedPaths(t *testing.T) {
 		}
 		var stored wire.Writer
 		inputs.write(&stored, in)
-		if got := inputs.read(wire.NewReader(string(stored))); *got != *in {
+		if got := inputs.read(new(decoder).on(string(stored))); *got != *in {
 			t.Errorf("%+v came back as %+v", in, got)
 		}
 	}

@@ -86,14 +86,14 @@ var steps = itemCodec[*Step]{
 			writeEach(w, s.Touches, writeTouch)
 		}
 	},
-	func(r *wire.Reader) *Step {
+	func(r *decoder) *Step {
 		s := &Step{Nesting: int(r.Uint()), Parent: int(r.Uint())}
 		var detailed bool
 		r.Flags(&s.Rehearsal, &s.Guarded, &detailed)
 		r.Into(&s.Resource, &s.Action, &s.SourceLine, &s.Timing)
 		s.NotifiedBy, s.Did, s.Sources, s.Attributes, s.DataBags = r.Texts(), r.Texts(), r.Texts(), r.Texts(), r.Texts()
 		if detailed {
-			s.Reads, s.Touches = readReads(r), readEach(r, readTouch)
+			s.Reads, s.Touches = readReads(r), readEach(r, nil, readTouch)
 		}
 		return s
 	},

@@ -122,14 +122,14 @@ func TestABackupClosesAGap(t *testing.T) {
 }
 
 func fuzzItems[T comparable](t *testing.T, c itemCodec[T], data string) {
-	in := wire.NewReader(data)
+	in := new(decoder).on(data)
 	item := c.read(in)
 	if in.Err() != nil {
 		return
 	}
 	var out wire.Writer
 	c.write(&out, item)
-	if again := c.read(wire.NewReader(string(out))); !reflect.DeepEqual(again, item) {
+	if again := c.read(in.on(string(out))); !reflect.DeepEqual(again, item) {
 		t.Fatalf("got %+v, want %+v", again, item)
 	}
 }

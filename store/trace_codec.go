@@ -9,13 +9,11 @@ func writeEach[T any](w *wire.Writer, items []T, write func(*wire.Writer, T)) {
 	}
 }
 
-func readEach[T any](r *wire.Reader, read func(*wire.Reader) T) []T {
+// readEach takes its room from a slab, which may be nil.
+func readEach[T any](r *decoder, room *slab[T], read func(*decoder) T) []T {
 	const most = 1 << 10 // that a damaged count may reserve
 	n := r.Len()
-	if n == 0 {
-		return nil
-	}
-	items := make([]T, 0, min(n, most))
+	items := room.take(min(n, most))[:0]
 	for range n {
 		items = append(items, read(r))
 	}
@@ -28,7 +26,7 @@ func writeInts(w *wire.Writer, numbers ...int) {
 	}
 }
 
-func readInts(r *wire.Reader, numbers ...*int) {
+func readInts(r *decoder, numbers ...*int) {
 	for _, n := range numbers {
 		*n = int(r.Int())
 	}
@@ -39,7 +37,7 @@ func writePlace(w *wire.Writer, p Place) {
 	writeInts(w, p.Line)
 }
 
-func readPlace(r *wire.Reader) Place { return Place{r.Text(), int(r.Int())} }
+func readPlace(r *decoder) Place { return Place{r.Text(), int(r.Int())} }
 
 // writeReads leaves out what a read has in common with the one before.
 func writeReads(w *wire.Writer, reads []Read) {
@@ -65,9 +63,9 @@ func writeReads(w *wire.Writer, reads []Read) {
 	})
 }
 
-func readReads(r *wire.Reader) []Read {
+func readReads(r *decoder) []Read {
 	var before Read
-	return readEach(r, func(r *wire.Reader) Read {
+	return readEach(r, &r.reads, func(r *decoder) Read {
 		var moved, later, rare bool
 		r.Flags(&moved, &later, &rare)
 		read := Read{Name: r.Text(), At: Place{before.At.File, int(r.Int())}, Seen: before.Seen}
@@ -92,7 +90,7 @@ func writeTouch(w *wire.Writer, t Touch) {
 	writeReads(w, t.Reads)
 }
 
-func readTouch(r *wire.Reader) Touch {
+func readTouch(r *decoder) Touch {
 	return Touch{TouchKind(r.UpTo(int(touchKinds - 1))), int(r.Int()), readPlace(r), readReads(r)}
 }
 
@@ -120,15 +118,15 @@ func writeWrites(w *wire.Writer, writes []*Write) {
 	})
 }
 
-func readWrites(r *wire.Reader) []Write {
+func readWrites(r *decoder) []Write {
 	var write Write
 	r.Into(&write.Level, &write.Source, &write.At.File, &write.Loading)
 	readInts(r, &write.Step)
-	return readEach(r, func(r *wire.Reader) Write {
+	return readEach(r, &r.writes, func(r *decoder) Write {
 		write.Kind, write.Path = WriteKind(r.UpTo(int(writeKinds-1))), r.Text()
 		write.At.Line += int(r.Int())
 		write.Via = readPlace(r)
-		write.Leaves = readEach(r, func(r *wire.Reader) Leaf {
+		write.Leaves = readEach(r, &r.leaves, func(r *decoder) Leaf {
 			leaf, own := Leaf{Path: write.Path}, false
 			r.Flags(&leaf.Lazy, &own)
 			leaf.Value, leaf.Digest = r.Text(), r.Text()
@@ -148,7 +146,7 @@ func writeLoadedFile(w *wire.Writer, f *LoadedFile) {
 	writeReads(w, f.Reads)
 }
 
-func readLoadedFile(r *wire.Reader) *LoadedFile {
+func readLoadedFile(r *decoder) *LoadedFile {
 	f := &LoadedFile{}
 	r.Into(&f.File, &f.Recipe, &f.IncludedBy)
 	f.IncludedAt, f.Reads = readPlace(r), readReads(r)
@@ -160,6 +158,6 @@ func writeCheckout(w *wire.Writer, c *Checkout) {
 	writeEach(w, c.Holds, func(w *wire.Writer, h Holding) { w.Text(h.Name, h.Path) })
 }
 
-func readCheckout(r *wire.Reader) *Checkout {
-	return &Checkout{r.Text(), r.Text(), readEach(r, func(r *wire.Reader) Holding { return Holding{r.Text(), r.Text()} })}
+func readCheckout(r *decoder) *Checkout {
+	return &Checkout{r.Text(), r.Text(), readEach(r, nil, func(r *decoder) Holding { return Holding{r.Text(), r.Text()} })}
 }

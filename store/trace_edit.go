@@ -84,13 +84,13 @@ func (r *Reader) Edits(file, from, to string) []*Edit {
 	for queue := []string{from}; len(queue) > 0 && len(chains) < maxEditSearch && chains[to] == nil; queue = queue[1:] {
 		for _, value := range r.table(editTable).Ascend(string(editKey(file, queue[0])), "") {
 			place := wire.NewReader(value)
-			in := wire.NewReader(r.aside(place))
+			in := r.cache.decoder.on(r.aside(place))
 			if place.More() {
 				in.Take(place.UpTo(len(in.Peek())))
 			}
 			e := &Edit{File: file, From: queue[0]}
 			in.Into(&e.To, &e.Withheld, &e.Diff)
-			e.Hunks = readEach(in, readHunk)
+			e.Hunks = readEach(in, nil, readHunk)
 			kv.Must(in.Err(), editTable, 0)
 			if _, known := chains[e.To]; !known {
 				chains[e.To] = append(slices.Clip(chains[e.From]), e)
@@ -147,11 +147,11 @@ func writeHunk(w *wire.Writer, h Hunk) {
 	}
 }
 
-func readHunk(r *wire.Reader) (h Hunk) {
+func readHunk(r *decoder) (h Hunk) {
 	r.Flags(&h.Inert, &h.Old.Outlined, &h.New.Outlined)
 	for _, span := range [...]*Lines{&h.Old, &h.New} {
 		readInts(r, &span.Line, &span.Count)
-		span.Statements = readEach(r, func(r *wire.Reader) Statement {
+		span.Statements = readEach(r, nil, func(r *decoder) Statement {
 			s := Statement{Kind: StatementKind(r.UpTo(int(statementKinds - 1)))}
 			readInts(r, &s.First, &s.Last)
 			return s

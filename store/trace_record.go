@@ -89,8 +89,9 @@ func (t *Trace) Origins() *Origins {
 
 // decodedOrigins keeps what was made of records, as runs share nearly all of theirs.
 type decodedOrigins struct {
-	writes map[*Input][]Write
-	files  map[*Input]*LoadedFile
+	writes  map[*Input][]Write
+	files   map[*Input]*LoadedFile
+	decoder decoder
 }
 
 func (d *decodedOrigins) of(records Inputs) *Origins {
@@ -98,13 +99,14 @@ func (d *decodedOrigins) of(records Inputs) *Origins {
 	if d.writes == nil || len(d.writes)+len(d.files) > traces*len(records) {
 		d.writes, d.files = map[*Input][]Write{}, map[*Input]*LoadedFile{}
 	}
-	o, r := &Origins{}, wire.NewReader("")
+	o := &Origins{}
 	var series [][]Write
 	count := 0
 	for _, record := range records {
-		switch *r = *wire.NewReader(record.Value); record.Name {
+		r := d.decoder.on(record.Value)
+		switch record.Name {
 		case walksRecord:
-			o.Walks = readEach(r, readPlace)
+			o.Walks = readEach(r, nil, readPlace)
 		case writesRecord:
 			writes := readOnce(d.writes, record, r, readWrites)
 			series, count = append(series, writes), count+len(writes)
@@ -126,7 +128,7 @@ func (d *decodedOrigins) of(records Inputs) *Origins {
 	return o
 }
 
-func readOnce[T any](known map[*Input]T, record *Input, r *wire.Reader, read func(*wire.Reader) T) T {
+func readOnce[T any](known map[*Input]T, record *Input, r *decoder, read func(*decoder) T) T {
 	item, found := known[record]
 	if !found {
 		if item = read(r); r.Err() == nil {

@@ -69,12 +69,24 @@ const randomWord = ""
 
 var shapesByWord = sync.OnceValue(func() map[string][]*shape {
 	index := make(map[string][]*shape, 2*len(shapes))
+	rows := make([]*shape, len(shapes))
 	for i := range shapes {
-		if row := &shapes[i]; row.random && row.files == "" {
-			index[randomWord] = append(index[randomWord], row)
+		row := &shapes[i]
+		rows[i] = row
+		add := func(word string) {
+			if earlier := index[word]; earlier != nil {
+				index[word] = append(earlier, row)
+			} else {
+				index[word] = rows[i : i+1 : i+1] // most words have one
+			}
 		}
-		for word := range strings.FieldsSeq(shapes[i].words + " " + shapes[i].commands) {
-			index[word] = append(index[word], &shapes[i])
+		if row.random && row.files == "" {
+			add(randomWord)
+		}
+		for _, words := range [...]string{row.words, row.commands} {
+			for word := range strings.FieldsSeq(words) {
+				add(word)
+			}
 		}
 	}
 	return index

@@ -21,19 +21,40 @@ func (v *View) Origins(hook string) *store.Origins {
 	return v.Trace().Origins()
 }
 
-// phased is a line of code, while Chef converges or before.
+// phased is a file of code, while Chef converges or before.
 type phased struct {
-	store.Place
+	file       string
 	converging bool
 }
 
 // WritesAt reports whether a line of code wrote an attribute in one phase of the
 // run. A block on that line may run in the other, and for something else.
 func (v *View) WritesAt(at store.Place, converging bool) bool {
-	o := v.Origins(HookWrites)
-	return o != nil && at.File != "" && len(v.writing.find(phased{at, converging}, len(o.Writes), func(i int) phased {
-		return phased{o.Writes[i].At, o.Writes[i].Step != store.NoStep}
-	})) > 0
+	if v.writing == nil {
+		v.writing = v.writingLines()
+	}
+	_, found := slices.BinarySearch(v.writing[phased{at.File, converging}], at.Line)
+	return found
+}
+
+// writingLines returns the lines that wrote attributes, in order. It is never nil.
+func (v *View) writingLines() map[phased][]int {
+	all := map[phased][]int{}
+	place := func(w *store.Write) phased { return phased{w.At.File, w.Step != store.NoStep} }
+	for writes := cmp.Or(v.Origins(HookWrites), &store.Origins{}).Writes; len(writes) > 0; {
+		in := place(writes[0])
+		lines := all[in]
+		for ; len(writes) > 0 && place(writes[0]) == in; writes = writes[1:] {
+			lines = append(lines, writes[0].At.Line)
+		}
+		if in.file != "" {
+			all[in] = lines
+		}
+	}
+	for _, lines := range all {
+		slices.Sort(lines)
+	}
+	return all
 }
 
 // Point is a moment in two runs: how many attribute writes had happened in the

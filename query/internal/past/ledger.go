@@ -214,6 +214,9 @@ func (e Entry) Standing() Standing {
 // manage its path or resource neither openly nor inside a custom resource.
 func (s Sighting) dropped() bool {
 	m, superseded := s.Machine(), false
+	if pick.Head(m.After(s.Run)) == nil {
+		return false
+	}
 	for _, run := range m.LastFull() {
 		v := s.Past.View(run)
 		if run.Compare(s.Run) <= 0 {

@@ -30,18 +30,32 @@ func IsType(resolved, named string) bool {
 // Holder returns the custom resource that the action ran inside, or none. With
 // no trace that is inferred.
 func (s Sighting) Holder() Sighting {
-	if !s.Found() || s.plainlyLoose() {
+	switch {
+	case !s.Found():
+		return Sighting{}
+	case s.Traced():
+		return s.tracedHolder()
+	case s.plainlyLoose():
 		return Sighting{}
 	}
 	s.nest()
 	return s.Nth(s.holders[s.Index])
 }
 
+func (s Sighting) tracedHolder() Sighting {
+	if step := s.stepOf[s.Index]; step >= 0 {
+		if _, _, parent := s.steps.Outline(step); parent > 0 {
+			return s.atStep(step + parent)
+		}
+	}
+	return Sighting{}
+}
+
 // plainlyLoose spares the first few questions the nesting of the whole run, where no
 // later action could hold this one.
 func (s Sighting) plainlyLoose() bool {
 	const maxScans = 8
-	if s.holderScans++; s.holders != nil || s.holderScans > maxScans || s.Traced() {
+	if s.holderScans++; s.holders != nil || s.holderScans > maxScans {
 		return false
 	}
 	return !slices.ContainsFunc(s.Actions[s.Index+1:], func(later *store.Action) bool { return mayHold(later, s.Action()) })
@@ -84,9 +98,9 @@ func (v *View) nest() {
 		v.inferNesting()
 	}
 	for i := range v.Actions {
-		if v.Traced() && v.stepOf[i] >= 0 {
-			if _, _, parent := v.steps.Outline(v.stepOf[i]); parent > 0 && v.stepOf[i]+parent < len(v.actionOf) {
-				v.holders[i] = v.actionOf[v.stepOf[i]+parent]
+		if v.Traced() {
+			if holder := v.Nth(i).tracedHolder(); holder.Found() {
+				v.holders[i] = holder.Index
 			}
 		}
 		if holder := v.holders[i]; holder >= 0 {

@@ -28,7 +28,7 @@ type View struct {
 	holderScans      int
 	children         [][]int
 	neighbours       []*store.Run
-	writing          index[phased]
+	writing          map[phased][]int
 }
 
 // Machine returns the machine that made the run.

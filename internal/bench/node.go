@@ -81,9 +81,9 @@ func (b *bench) why(t *column, what, limit, db, node string) {
 	var ratios []float64
 	for i := range min(most, len(paths)) {
 		path := paths[i*len(paths)/min(most, len(paths))].Str
-		ratios = append(ratios, b.againstStart(21, "why", path, "--db", db, "--node", node))
+		ratios = append(ratios, b.againstStart(41, "why", path, "--db", db, "--node", node))
 	}
-	t.add(what, limit, "%.1f times the time, at worst %.1f", median(ratios), slices.Max(ratios))
+	t.add(what, limit, "%.2f times the time, at worst %.1f", median(ratios), slices.Max(ratios))
 }
 
 func (b *bench) againstStart(rounds int, args ...string) float64 {

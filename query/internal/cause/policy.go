@@ -37,10 +37,14 @@ func policyRevision(c *comparison) []suspect {
 }
 
 func revisionCause(s *survey) (Cause, bool) {
-	in, ok := past.Find(s.Policy, "revision")
-	before, after, name := past.ValueOf(in.Before), past.ValueOf(in.After), past.ValueOf(s.After.Inputs().Find(store.Policy, "name"))
+	in, _ := past.Find(s.Policy, "revision")
+	before, after := past.ValueOf(in.Before), past.ValueOf(in.After)
+	if before == "" || after == "" {
+		return Cause{}, false
+	}
+	name := past.ValueOf(s.After.Inputs().Find(store.Policy, "name"))
 	return Cause{Kind: kindPolicy, Policy: name, Before: jsonString(before), After: jsonString(after),
-		Summary: fmt.Sprintf("policy %s went from revision %.10s to %.10s", name, before, after)}, ok && before != "" && after != ""
+		Summary: fmt.Sprintf("policy %s went from revision %.10s to %.10s", name, before, after)}, true
 }
 
 // pinned reports whether the policy proves that the resource's cookbook was not edited.

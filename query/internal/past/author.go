@@ -135,6 +135,21 @@ func coveredUp(hidden, shown store.Cover) bool {
 // Author returns who made a leaf differ at a moment. One that added the same to a
 // list in both runs only passed on the difference.
 func (d *Delta) Author(path string, at Point) (Author, bool) {
+	a, known := d.authors[leafAt{path, at}]
+	if !known {
+		a = d.findAuthor(path, at)
+		d.authors[leafAt{path, at}] = a
+	}
+	return a, a != Author{}
+}
+
+// leafAt is a leaf at a moment.
+type leafAt struct {
+	path string
+	at   Point
+}
+
+func (d *Delta) findAuthor(path string, at Point) Author {
 	before, after := d.writes()
 	a, found := d.lastAuthor(path, at)
 	for found && a.Now != nil && a.Then != nil {
@@ -148,7 +163,7 @@ func (d *Delta) Author(path string, at Point) (Author, bool) {
 		}
 		a = earlier
 	}
-	return a, found
+	return a
 }
 
 // alteration returns how many of each element a write added to a list, or took from it.

@@ -22,8 +22,9 @@ type Delta struct {
 	FilesKnown, DataBagsKnown bool
 
 	// The rest is worked out when it is first needed.
-	edits  map[string][]*store.Edit
-	leaves []string
+	edits   map[string][]*store.Edit
+	leaves  []string
+	authors map[leafAt]Author
 }
 
 // Shift is an attribute or a fact whose value differs.
@@ -46,7 +47,7 @@ func (p *Past) Delta(before, after *View) *Delta {
 	if d := p.deltas[key]; d != nil {
 		return d
 	}
-	d := &Delta{Before: before, After: after, edits: map[string][]*store.Edit{}}
+	d := &Delta{Before: before, After: after, edits: map[string][]*store.Edit{}, authors: map[leafAt]Author{}}
 	// A run that never converged lacks much, which is no sign that it has gone.
 	whole := Measured(before.Run) && Measured(after.Run)
 	for _, in := range p.R.DiffInputs(before.Run, after.Run) {
@@ -158,6 +159,12 @@ const maxCovered = 256
 // Covered returns the indexes of the Values that a read of a dotted path takes in:
 // those at it and below it, and one that a hash above it has become.
 func (d *Delta) Covered(path string) (indexes []int) {
+	// Most edits change a few values, and most reads are of others.
+	const few = 16
+	related := func(s Shift) bool { return strings.HasPrefix(s.Name, path) || strings.HasPrefix(path, s.Name) }
+	if len(d.Values) <= few && !slices.ContainsFunc(d.Values, related) {
+		return nil
+	}
 	for _, kind := range [...]store.InputKind{store.Attribute, store.Fact} {
 		at := func(name string) int {
 			i, _ := slices.BinarySearchFunc(d.Values, name, func(s Shift, name string) int {

@@ -144,7 +144,7 @@ func (r release) compile(t target) (binary file, err error) {
 	}
 	path := filepath.Join(r.work, binary.name)
 	args := []string{"build", "-trimpath", "-buildvcs=false", "-gcflags=all=-l " + shortNames,
-		"-ldflags=-s -w -funcalign=16 -X runlog/internal/cli.commit=" + r.commit, "-o", path}
+		"-ldflags=-s -w -funcalign=8 -X runlog/internal/cli.commit=" + r.commit, "-o", path}
 	for _, pattern := range hotPackages {
 		args = append(args, "-gcflags="+pattern+"="+shortNames)
 	}

@@ -11,15 +11,15 @@ import (
 // step copies a range of the base list, and then adds so many new items.
 type step struct{ start, copied, added int }
 
-// patcher has room for the items that a list drops, and for those that it adds. Before
-// that, the first holds a packed value. Fresh memory is much of what a short process costs.
-type patcher struct{ dropped, added wire.Writer }
+// patcher has room for a packed value, for the items that a list drops, and for
+// those that it adds. Fresh memory is much of what a short process costs.
+type patcher struct{ packed, dropped, added wire.Writer }
 
 // emptied returns b without its bytes, or more room if it has less than size.
 // Unlike append, it does not touch the room that it adds.
 func emptied(b []byte, size int) []byte {
 	if cap(b) < size {
-		return make([]byte, 0, size+size/4)
+		return make([]byte, 0, max(size, 2*cap(b)))
 	}
 	return b[:0]
 }

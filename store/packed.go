@@ -62,10 +62,10 @@ func (r *Reader) unpack(bucket string, id uint32, record *wire.Reader, words *co
 		parts = record.UpTo(codec.MaxSize / leastPart)
 	}
 	kv.Must(record.Err(), bucket, id)
-	room := &r.cache.patcher.dropped
-	*room = append(emptied(*room, min(parts+1, 128)*longPartSize), record.Rest()...)
-	*room = r.tx.Append(*room, bucket, id+1, parts)
-	data, err := codec.Unpack(*room, words)
+	room := &r.cache.patcher
+	room.packed = append(emptied(room.packed, min(parts+1, 128)*longPartSize), record.Rest()...)
+	room.packed = r.tx.Append(room.packed, bucket, id+1, parts)
+	data, err := codec.Unpack(room.packed, words)
 	kv.Must(err, bucket, id)
 	return data
 }

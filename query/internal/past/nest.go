@@ -98,13 +98,8 @@ func (v *View) nest() {
 		v.inferNesting()
 	}
 	for i := range v.Actions {
-		if v.Traced() {
-			if holder := v.Nth(i).tracedHolder(); holder.Found() {
-				v.holders[i] = holder.Index
-			}
-		}
-		if holder := v.holders[i]; holder >= 0 {
-			v.children[holder] = append(v.children[holder], i)
+		if holder := v.Nth(i).Holder(); holder.Found() {
+			v.children[holder.Index] = append(v.children[holder.Index], i)
 		}
 	}
 }

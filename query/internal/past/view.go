@@ -24,7 +24,7 @@ type View struct {
 	// stepOf has -1 for an action without a step.
 	stepOf, actionOf []int
 	durations        []int64
-	holders          []int
+	holders          []int // inferred; a trace has its own
 	holderScans      int
 	children         [][]int
 	neighbours       []*store.Run
